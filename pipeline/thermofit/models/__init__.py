@@ -1,0 +1,1 @@
+"""The equations, as pure NumPy functions in SI."""

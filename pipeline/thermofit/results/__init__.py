@@ -1,0 +1,31 @@
+"""What a study produces, and its JSON."""
+
+from thermofit.results.fit import (
+    Covariance,
+    Domain,
+    Fit,
+    Model,
+    Parameter,
+    Scatter,
+    Status,
+    Verdict,
+    worst,
+)
+from thermofit.results.result import Finding, Provenance, Result, Row, SourceFile
+
+__all__ = [
+    "Covariance",
+    "Domain",
+    "Finding",
+    "Fit",
+    "Model",
+    "Parameter",
+    "Provenance",
+    "Result",
+    "Row",
+    "Scatter",
+    "SourceFile",
+    "Status",
+    "Verdict",
+    "worst",
+]

@@ -1,0 +1,58 @@
+"""The result of one study, as ``result.json`` holds it."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from thermofit.results.fit import Fit, Verdict, worst
+from thermofit.results.strict_json import plain
+
+SCHEMA = 1
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something the reader should know, in plain words, with what to do about it."""
+
+    level: Literal["info", "warning", "error"]
+    code: str
+    message: str
+    fit: str | None = None  # the fit whose verdict this explains
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Provenance:
+    version: str
+    settings: dict[str, Any]
+    files: tuple[SourceFile, ...]
+    simulated: bool = False
+
+
+@dataclass(frozen=True)
+class Result:
+    study: str
+    kind: str
+    provenance: Provenance
+    tables: dict[str, list[Row]] = field(default_factory=dict)
+    units: dict[str, dict[str, str]] = field(default_factory=dict)
+    fits: dict[str, Fit] = field(default_factory=dict)
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        """``rejected`` when every fit is, ``caution`` when any fit or finding calls for it."""
+        verdicts = [fit.verdict for fit in self.fits.values()]
+        if verdicts and set(verdicts) == {"rejected"}:
+            return "rejected"
+        doubted = any(finding.level != "info" for finding in self.findings)
+        return "caution" if doubted or worst(verdicts) != "ok" else "ok"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"schema": SCHEMA, **plain(self)}

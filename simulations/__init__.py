@@ -1,0 +1,1 @@
+"""Simulated data with known constants. Nothing here imports thermofit."""
