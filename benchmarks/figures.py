@@ -1,8 +1,10 @@
 """What a benchmark reports. Each benchmark module has ``measure() -> list[Figure]``."""
 
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -31,3 +33,10 @@ def coverage(what: str, held: int, trials: int) -> Figure:
     """How often a 95 % interval held the truth."""
     share = 100 * held / trials
     return Figure(what, f"{share:.1f} % of {trials}", "92–98 %", 92 <= share <= 98)
+
+
+def real_folder() -> Path | None:
+    """The folder of public measured files, where it is present."""
+    default = Path(__file__).parents[2] / "shared" / "real"
+    folder = Path(os.environ.get("THERMOFIT_REAL_DATA", default))
+    return folder if folder.is_dir() else None

@@ -1,6 +1,7 @@
 """What a report shows, as data. A kind of study describes its page; ``reports`` draws it."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -143,6 +144,6 @@ def _rows_to_draw(values: Array, keep_extremes: bool) -> Array:
     # Each stretch gives its lowest and highest row, so a narrow peak keeps its height.
     edges = np.linspace(0, values.size, MOST_POINTS // 2).astype(int)
     rows = [0, values.size - 1]
-    for start, stop in zip(edges[:-1], edges[1:], strict=True):
+    for start, stop in pairwise(edges):
         rows += [start + values[start:stop].argmin(), start + values[start:stop].argmax()]
     return np.unique(rows)
