@@ -28,7 +28,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class Series:
-    """Build one with ``series``. Those of one ``colour`` (0, 1, ...) belong together."""
+    """Build one with ``series``. Those of one ``colour`` belong together; -1 is grey."""
 
     style: Style
     x: Numbers
