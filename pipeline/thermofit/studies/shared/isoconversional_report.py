@@ -85,7 +85,7 @@ def energy_view(found: Sequence[Energies], name: str = "activation-energies") ->
     levels = found[0].conversion
     shown = np.flatnonzero(np.isclose(levels * 10, np.round(levels * 10)))
     rows = tuple(
-        {"conversion": float(levels[row])} | {e.method: _cell(e, row) for e in found}
+        {"conversion": float(levels[row])} | {e.method: _cell(e, int(row)) for e in found}
         for row in (shown if shown.size > 3 else np.arange(levels.size))
     )
     headings = [Heading(e.method, TITLES[e.method]) for e in found]
