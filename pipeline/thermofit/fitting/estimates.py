@@ -1,0 +1,86 @@
+"""Each unknown's value, interval and status."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from thermofit.arrays import Array
+from thermofit.fitting.basis import Basis
+from thermofit.fitting.objective import Objective
+from thermofit.fitting.profile import Interval, profile_interval
+from thermofit.fitting.uncertainty import Uncertainty, is_rounding
+from thermofit.results import Covariance, Parameter, Status
+
+_LOOSE = 3.0  # a positive scale whose linear interval spans this many e-folds each way is lost
+
+
+@dataclass(frozen=True)
+class Estimates:
+    parameters: dict[str, Parameter]
+    covariance: Array  # NaN for an unknown that has none
+    profiled: dict[str, Interval]  # where the linear interval would mislead
+    loose: tuple[str, ...]  # separable in principle, but not bounded by these data
+
+
+def estimates(
+    objective: Objective, point: Array, basis: Basis, errors: Uncertainty | None, profile: bool
+) -> Estimates:
+    at_bound = (point <= objective.low) | (point >= objective.high)
+    known = ~basis.undetermined & (errors is not None)
+    covariance = np.full((point.size, point.size), np.nan)
+    profiled: dict[str, Interval] = {}
+    if errors is not None:
+        known &= np.isfinite(errors.half_width)
+        covariance = np.where(np.outer(known, known), errors.covariance, np.nan)
+        if profile and _may_curve(objective, point):
+            profiled = _profiles(objective, point, basis, errors, known & ~at_bound)
+    parameters, loose = {}, []
+    for unknown in objective.problem.unknowns:
+        name, unit, meaning = unknown.name, unknown.unit, unknown.meaning
+        if unknown.fixed is not None:
+            parameters[name] = Parameter(float(unknown.fixed), None, None, unit, "fixed", meaning)
+            continue
+        index = objective.names.index(name)
+        value, stderr, interval = float(point[index]), None, None
+        status: Status = "at_bound" if at_bound[index] else "fitted"
+        if errors is not None and known[index]:
+            stderr, half = float(np.sqrt(covariance[index, index])), errors.half_width[index]
+            interval = _interval(objective, index, value, half, profiled.get(name))
+            lost = objective.log[index] and name not in profiled and half > _LOOSE * value
+            if status == "fitted" and (None in interval or lost):
+                status = "undetermined"
+                loose.append(name)
+        elif basis.undetermined[index] and (basis.idle[index] or not at_bound[index]):
+            status = "undetermined"
+        parameters[name] = Parameter(value, stderr, interval, unit, status, meaning)
+    return Estimates(parameters, covariance, profiled, tuple(loose))
+
+
+def stored_covariance(names: tuple[str, ...], matrix: Array) -> Covariance:
+    rows = (tuple(cell if np.isfinite(cell) else None for cell in row) for row in matrix.tolist())
+    return Covariance(names, tuple(rows))
+
+
+def _may_curve(objective: Objective, point: Array) -> bool:
+    plain = objective.problem.loss == "linear" and not objective.linear.all()
+    return plain and not is_rounding(objective, objective.residuals(point) * 1e-3)
+
+
+def _profiles(
+    objective: Objective, point: Array, basis: Basis, errors: Uncertainty, wanted: Array
+) -> dict[str, Interval]:
+    found = {
+        objective.names[index]: profile_interval(objective, point, basis, index, half_width)
+        for index, half_width in enumerate(errors.half_width.tolist())
+        if wanted[index] and half_width > 0
+    }
+    return {name: interval for name, interval in found.items() if interval is not None}
+
+
+def _interval(
+    objective: Objective, index: int, value: float, half_width: float, profiled: Interval | None
+) -> Interval:
+    if profiled is not None and (objective.problem.errors == "auto" or None in profiled):
+        return profiled
+    low, high = objective.low[index], objective.high[index]
+    return float(max(value - half_width, low)), float(min(value + half_width, high))

@@ -1,0 +1,160 @@
+"""The covariance of the unknowns, under the error model that the residuals call for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from thermofit.arrays import Array
+from thermofit.fitting import sandwich, serial
+from thermofit.fitting.basis import Basis
+from thermofit.fitting.objective import Objective
+from thermofit.fitting.robust import pseudo_residuals
+from thermofit.fitting.sandwich import Spread
+
+_UNEVEN_LEVEL = 0.02
+_FEWEST_FOR_UNEVEN = 10
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    covariance: Array
+    half_width: Array  # of each linear 95 % interval
+    dof: float  # typical of the unknowns; infinite with stated uncertainties
+    variance: float  # of one weighted observation
+    effective_rows: float
+    correlation: float | None = None  # between neighbours, where it was allowed for
+    uneven: bool = False
+    runs: int = 0  # how many, where their scatter widened an interval
+    understated: float | None = None  # the scatter over the stated uncertainty, where too large
+
+
+def student(dof: float | None) -> float:
+    """The factor of a two-sided 95 % interval.
+
+    >>> round(student(4), 3), round(student(None), 3)
+    (2.776, 1.96)
+    """
+    from scipy.special import ndtri, stdtrit
+
+    return float(ndtri(0.975) if dof is None or np.isinf(dof) else stdtrit(dof, 0.975))
+
+
+def rows_by_run(objective: Objective) -> list[Array]:
+    if objective.problem.runs is None:
+        return [np.arange(objective.observed.size)]
+    _, run, counts = np.unique(objective.problem.runs, return_inverse=True, return_counts=True)
+    return np.split(np.argsort(run, kind="stable"), np.cumsum(counts)[:-1])
+
+
+def is_rounding(objective: Objective, residuals: Array) -> bool:
+    """Whether the model meets the data as closely as arithmetic can tell."""
+    return bool(np.linalg.norm(residuals) <= 1e-12 * objective.size)
+
+
+def estimate(objective: Objective, point: Array, basis: Basis) -> Uncertainty | None:
+    """None where nothing is known of the errors: no spare rows, and none stated."""
+    problem = objective.problem
+    residuals = pseudo_residuals(problem.loss, objective.residuals(point), basis.rank)
+    rows, spare = residuals.size, residuals.size - basis.rank
+    stated = problem.absolute_sigma and problem.sigma is not None
+    if spare <= 0 and not stated:
+        return None
+    rss, auto = float(residuals @ residuals), problem.errors == "auto"
+    understated = _understated(rss, spare) if stated else None
+    trusted = stated and not (auto and understated)
+    variance = 1.0 if trusted else rss / spare
+    plain = Spread(variance * np.eye(basis.rank), np.full(point.size, np.inf if trusted else spare))
+    spread, correlation, uneven, runs_felt = plain, None, False, 0
+    residuals = residuals - basis.directions @ (residuals @ basis.directions)
+    if auto and spare > 0 and basis.rank and not is_rounding(objective, residuals):
+        runs = rows_by_run(objective)
+        if problem.ordered and serial.is_correlated(basis, residuals, runs):
+            spread = serial.correlated_spread(basis, residuals, runs)
+            correlation = serial.neighbour_correlation(residuals, runs)
+        elif not trusted and _is_uneven(objective, point, basis, residuals):
+            spread, uneven = sandwich.by_row(basis, residuals), True
+        widened = _with_run_scatter(basis, residuals, runs, spread) if runs[1:] else spread
+        runs_felt = 0 if widened is spread else len(runs)
+        spread = widened
+    effective = float(rows)
+    if correlation is not None or runs_felt:
+        absorbed = float(np.trace(spread.matrix))
+        effective = float(np.clip(rows * variance * basis.rank / absorbed, basis.rank + 2, None))
+        variance = max(variance, min((rss + absorbed) / rows, 4 * variance))
+
+    random = basis.gain @ spread.matrix @ basis.gain.T
+    systematic = _systematic(objective, basis)
+    factors = np.array([student(dof) for dof in spread.dof])
+    return Uncertainty(
+        covariance=(random + random.T) / 2 + systematic,
+        half_width=np.sqrt(factors**2 * np.diag(random) + student(None) ** 2 * np.diag(systematic)),
+        dof=_typical_dof(spread.dof, np.diag(random), np.diag(systematic), spare),
+        variance=variance,
+        effective_rows=min(effective, rows),
+        correlation=correlation,
+        uneven=uneven,
+        runs=runs_felt,
+        understated=understated,
+    )
+
+
+def _typical_dof(dof: Array, random: Array, systematic: Array, spare: int) -> float:
+    felt = random > 0
+    if not felt.any():
+        return float(spare) if spare > 0 else np.inf
+    pooled = dof[felt] * (1 + systematic[felt] / random[felt])
+    return float(np.quantile(pooled, 0.5, method="lower"))
+
+
+def _understated(rss: float, spare: int) -> float | None:
+    from scipy.special import chdtrc
+
+    return float(np.sqrt(rss / spare)) if spare > 0 and chdtrc(spare, rss) < 0.005 else None
+
+
+def _systematic(objective: Objective, basis: Basis) -> Array:
+    problem = objective.problem
+    weights = objective.weights / objective.observed if problem.relative else objective.weights
+    covariance = np.zeros((basis.norms.size, basis.norms.size))
+    for shift in problem.shifts:
+        moved = basis.gain @ (weights * shift.change @ basis.directions)
+        covariance += np.outer(moved, moved)
+    return covariance
+
+
+def _is_uneven(objective: Objective, point: Array, basis: Basis, residuals: Array) -> bool:
+    """Whether the residuals' size follows the fitted value or an input (after Glejser 1969)."""
+    from scipy.special import stdtr
+
+    usable = basis.leverage < 1 - 1e-8
+    dof = int(usable.sum()) - 2
+    if residuals.size - basis.rank < _FEWEST_FOR_UNEVEN or dof < 1:
+        return False
+    sizes = np.abs(residuals[usable]) / np.sqrt(1 - basis.leverage[usable])
+    columns = [objective.predict(point), *objective.problem.inputs.values()]
+    guides = [np.broadcast_to(column, usable.shape)[usable] for column in columns]
+    guides.append(basis.leverage[usable])
+    guides = [guide / np.abs(guide).max() for guide in guides if np.ptp(guide) > 0]
+    guides = [guide for guide in guides if np.ptp(guide) > 1e-9]
+    if not guides or not np.ptp(sizes):
+        return False
+    correlations = np.corrcoef([sizes / sizes.max(), *guides])
+    distinct = len(guides) - np.count_nonzero(np.triu(np.abs(correlations[1:, 1:]) > 0.9, 1).any(0))
+    strongest = min(float(np.abs(correlations[0, 1:]).max()), 1 - 1e-12)
+    chance = 2 * stdtr(dof, -strongest * np.sqrt(dof / (1 - strongest**2)))
+    return bool(chance * distinct < _UNEVEN_LEVEL)
+
+
+def _with_run_scatter(basis: Basis, residuals: Array, runs: list[Array], within: Spread) -> Spread:
+    """The larger of the scatter within and between runs, each with its own degrees of freedom."""
+    between = sandwich.by_run(basis, residuals, runs)
+    inner, outer = within.variances(basis), between.variances(basis)
+    # Two runs give one degree of freedom, which is dear: they must clearly disagree.
+    larger = outer > inner * (1.0 if len(runs) > 2 else 4.0)
+    if not larger.any():
+        return within
+    matrix = within.matrix + sandwich.excess(between.matrix, within.matrix)
+    total = Spread(matrix, within.dof).variances(basis)
+    pooled = total**2 / ((total - inner) ** 2 / between.dof + inner**2 / within.dof)
+    own = np.fmin(pooled, within.dof)
+    return Spread(matrix, np.where(larger, np.minimum(between.dof, within.dof), own))
