@@ -23,3 +23,18 @@ def suggest(word: str, choices: Iterable[str], listed: int = 12) -> str:
         return "There is none to choose from."
     more = f" and {len(names) - listed} more" if len(names) > listed else ""
     return f"Choose from {', '.join(names[:listed])}{more}."
+
+
+def describe_error(error: Exception) -> str:
+    """One plain message for any failure, which never blames the user for a fault of ours."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory. Close other programs, or split the study."
+    if isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        return f"{place}{error.strerror or error}. Check the disk and the folder's permissions."
+    return (
+        f"thermofit met a fault of its own ({type(error).__name__}: {error}). "
+        "Set THERMOFIT_DEBUG=1, run again, and report the traceback with the file."
+    )

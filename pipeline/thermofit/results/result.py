@@ -47,9 +47,10 @@ class Result:
 
     @property
     def verdict(self) -> Verdict:
-        """``rejected`` when every fit is, ``caution`` when any fit or finding calls for it."""
+        """``rejected`` when nothing is usable, ``caution`` when any fit or finding calls for it."""
         verdicts = [fit.verdict for fit in self.fits.values()]
-        if verdicts and set(verdicts) == {"rejected"}:
+        errors = any(finding.level == "error" for finding in self.findings)
+        if set(verdicts) == {"rejected"} or (errors and not verdicts):
             return "rejected"
         doubted = any(finding.level != "info" for finding in self.findings)
         return "caution" if doubted or worst(verdicts) != "ok" else "ok"

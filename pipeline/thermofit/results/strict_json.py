@@ -30,5 +30,6 @@ def plain(value: Any) -> Any:
     return str(value)
 
 
-def dumps(value: Any, indent: int | None = 1) -> str:
-    return json.dumps(plain(value), indent=indent, ensure_ascii=False, allow_nan=False) + "\n"
+def dumps(value: Any, indent: int | None = 1) -> bytes:
+    text = json.dumps(plain(value), indent=indent, ensure_ascii=False, allow_nan=False)
+    return f"{text}\n".encode(errors="replace")

@@ -1,0 +1,1 @@
+"""Pages, figures and tables. Everything here returns bytes; the workspace writes them."""
