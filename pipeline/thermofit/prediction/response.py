@@ -19,6 +19,7 @@ _parsed = lru_cache(maxsize=256)(expressions.parse)
 def response(model: Model, parameters: Mapping[str, float], inputs: Mapping[str, Array]) -> Array:
     """The model's value for each row of the inputs, which are 1-D and equally long."""
     rows = max((len(values) for values in inputs.values()), default=1)
+    parameters = {model.symbols.get(name, name): value for name, value in parameters.items()}
     if model.expression is not None:
         values = expressions.evaluate(_parsed(model.expression), {**parameters, **inputs})
     else:

@@ -21,8 +21,10 @@ class ShownConstant:
 
 
 def show_constants(fit: Fit, shown_units: Mapping[str, str]) -> list[ShownConstant]:
+    symbols = fit.model.symbols if fit.model else {}
     return [
-        show_parameter(name, item, shown_units.get(name)) for name, item in fit.parameters.items()
+        show_parameter(symbols.get(name, name), item, shown_units.get(name))
+        for name, item in fit.parameters.items()
     ]
 
 

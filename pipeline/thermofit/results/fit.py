@@ -47,6 +47,8 @@ class Model:
     evaluator: str | None = None
     constants: dict[str, Any] = field(default_factory=dict)
     defaults: dict[str, float] = field(default_factory=dict)  # inputs that may be left out
+    # parameter: its name in the model, where an input has the parameter's own name
+    symbols: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,14 @@ from thermofit.results.page import Heading, Page, Section, TableView
 from thermofit.results.stored import read_result
 from thermofit.results.strict_json import dumps, plain
 from thermofit.workspace import stages
-from thermofit.workspace.layout import PARAMS, Outputs, StudyPaths, Workspace, design_folder
+from thermofit.workspace.layout import (
+    PARAMS,
+    Outputs,
+    StudyPaths,
+    Workspace,
+    design_folder,
+    design_receipt,
+)
 from thermofit.workspace.params import Params, check_name
 from thermofit.workspace.raw_files import sha256_of
 
@@ -20,7 +27,6 @@ if TYPE_CHECKING:
     from thermofit.design import Answer
 
 ANSWER = "answer.json"
-_RECEIPT = "inputs.json"
 _HEADINGS = (
     Heading("meaning", "Quantity"),
     Heading("value", "Value"),
@@ -52,7 +58,7 @@ def design_stage(workspace: Workspace, params: Params, name: str) -> Outputs:
         receipt["failure"] = describe_error(error)
         broken = stages.failed(name, {}, stages.Ingested((), False), describe_error(error))
         files = build_report(broken, Page(name))
-    return {design_folder(name): {**files, _RECEIPT: dumps(receipt)}}
+    return {design_folder(name): files, design_receipt(name): dumps(receipt)}
 
 
 def design_status(workspace: Workspace, params: Params, name: str) -> tuple[str, str]:
@@ -61,7 +67,7 @@ def design_status(workspace: Workspace, params: Params, name: str) -> tuple[str,
     try:
         check_name(name, params.designs, "Design")
         inputs = _inputs(workspace, params, name)
-        receipt = json.loads((folder / _RECEIPT).read_bytes())
+        receipt = json.loads((workspace / design_receipt(name)).read_bytes())
         failure = receipt.pop("failure", None)
         if receipt != inputs:
             return "stale", "Its settings or its study have changed since it was run."

@@ -6,8 +6,8 @@ import sys
 
 from thermofit.errors import InputError, suggest
 from thermofit.results.stored import read_result, restore
-from thermofit.workspace import stages
-from thermofit.workspace.layout import CHECKED, Outputs, StudyPaths, Workspace
+from thermofit.workspace import code, stages
+from thermofit.workspace.layout import CODE, Outputs, StudyPaths, Workspace
 from thermofit.workspace.params import Params, check_name
 
 
@@ -45,7 +45,13 @@ def _check(workspace: Workspace, params: Params) -> Outputs:
             print(error, file=sys.stderr)  # that study will fail, and the others go on
         # DVC stops at a missing folder, whereas an empty one fails its own study alone.
         (workspace / StudyPaths.of(name).raw).mkdir(parents=True, exist_ok=True)
-    return {CHECKED: b"The names in params.yaml are safe to use as folders.\n"}
+    (workspace / "data/fits").mkdir(parents=True, exist_ok=True)
+    digests = {
+        f"{name}.{stage}": digest.encode()
+        for name, block in params.studies.items()
+        for stage, digest in code.study_digests(block).items()
+    }
+    return {CODE: {**digests, "all": code.whole_digest().encode()}}
 
 
 def _ingest(workspace: Workspace, params: Params, name: str) -> Outputs:
@@ -74,7 +80,7 @@ def _fit(workspace: Workspace, params: Params, name: str) -> Outputs:
 def _report(workspace: Workspace, params: Params, name: str) -> Outputs:
     paths = StudyPaths.of(name)
     result, page = ((workspace / path).read_bytes() for path in (paths.result, paths.page))
-    return stages.report(name, result, page)
+    return stages.report(params, name, result, page)
 
 
 def _design(workspace: Workspace, params: Params, name: str) -> Outputs:

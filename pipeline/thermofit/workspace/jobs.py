@@ -54,6 +54,6 @@ def _run_stages(job: Job, root: Path) -> Finished:
         outputs[paths.upstream] = job.upstream
         upstream = parse_result(job.upstream, Path(paths.upstream))
     fitted, result = stages.fit(job.params, job.name, ingested, documents, upstream)
-    reported = stages.report(job.name, fitted[paths.result], fitted[paths.page])
+    reported = stages.report(job.params, job.name, fitted[paths.result], fitted[paths.page])
     verdict = stages.FAILED if stages.failure_of(result) else result.verdict
     return Finished(job.name, verdict, {**outputs, **fitted, **reported})

@@ -13,7 +13,7 @@ from thermofit.workspace.writing import cannot_write, write_file, write_folder
 PARAMS = "params.yaml"
 INDEX = "reports/index.html"
 CONSTANTS = "reports/constants"
-CHECKED = ".thermofit/checked"
+CODE = ".thermofit/code"
 
 # What a stage made: for each path in the workspace, a file's content or a folder's files.
 Outputs = dict[str, bytes | dict[str, bytes]]
@@ -53,6 +53,10 @@ class StudyPaths:
 
 def design_folder(name: str) -> str:
     return f"reports/designs/{name}"
+
+
+def design_receipt(name: str) -> str:
+    return f"data/fits/designs/{name}.json"
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ def publish(
     answerable: Collection[str] | None = None,
     faults: Mapping[str, str] | None = None,
 ) -> None:
-    """Publish what is current, then raise for each ``answerable`` study (all by default) that is not.
+    """Publish what is current, and raise if an ``answerable`` study (any, by default) is not.
 
     ``faults`` are the causes of failures that left no record of their own.
     """

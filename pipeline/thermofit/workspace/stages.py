@@ -10,7 +10,6 @@ import os
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +19,7 @@ from thermofit.results import Finding, Provenance, Result, SourceFile
 from thermofit.results.page import Page
 from thermofit.results.stored import parse_result, restore
 from thermofit.results.strict_json import dumps, plain
-from thermofit.workspace import tracking
+from thermofit.workspace import code, tracking
 from thermofit.workspace.layout import Outputs, StudyPaths
 from thermofit.workspace.params import Params
 from thermofit.workspace.raw_files import SIMULATED_MARK, data_files, marked_simulated, sha256_of
@@ -105,13 +104,16 @@ def fit(
     return outputs, result
 
 
-def report(name: str, result_json: bytes, page_json: bytes) -> Outputs:
+def report(params: Params, name: str, result_json: bytes, page_json: bytes) -> Outputs:
     """The receipt comes last, and says which result the report shows."""
     from thermofit.reports.study_page import build_report
 
     paths = StudyPaths.of(name)
     result = parse_result(result_json, Path(paths.result))
-    receipt = {"result": hashlib.sha256(result_json).hexdigest(), "code": code_digest()}
+    receipt: dict[str, Any] = {
+        "result": hashlib.sha256(result_json).hexdigest(),
+        "code": code.study_digests(params.studies[name]),
+    }
     try:
         files = build_report(result, restore(Page, json.loads(page_json), Path(paths.page)))
     except Exception as error:
@@ -130,16 +132,6 @@ def failed(name: str, block: Any, ingested: Ingested, cause: str) -> Result:
 
 def failure_of(result: Result) -> str | None:
     return next((f.message for f in result.findings if f.code == FAILED and f.fit is None), None)
-
-
-@cache
-def code_digest() -> str:
-    package = Path(thermofit.__file__).parent
-    digest = hashlib.sha256(thermofit.__version__.encode())
-    for path in sorted(package.rglob("*")):
-        if path.suffix in (".py", ".html", ".css"):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
 
 
 def _cause(error: Exception) -> str:

@@ -10,7 +10,7 @@ from thermofit.results import Result
 from thermofit.results.page import Page
 from thermofit.results.stored import parse_result
 from thermofit.results.strict_json import plain
-from thermofit.workspace import stages
+from thermofit.workspace import code, stages
 from thermofit.workspace.layout import StudyPaths, Workspace
 from thermofit.workspace.params import Params
 
@@ -54,7 +54,10 @@ def status_of(workspace: Workspace, params: Params, name: str) -> Status:
         return Status("failed", cause)
     if not upstream_current:
         return Status("stale", f"The study that it builds on has changed. {_MEND}")
-    same = receipt.get("code") == stages.code_digest() and ingested["simulated"] == raw.simulated
+    same = (
+        receipt.get("code") == code.study_digests(params.studies[name])
+        and ingested["simulated"] == raw.simulated
+    )
     return Status(
         "done", result=result, page=Page(page["title"], tuple(page["summary"])), same_code=same
     )

@@ -8,8 +8,8 @@ from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from thermofit import __version__
 from thermofit.errors import InputError
+from thermofit.workspace.code import whole_digest
 from thermofit.workspace.jobs import Finished, Job, run_job
-from thermofit.workspace.stages import code_digest
 
 Spread = Callable[[Sequence[Job]], Iterator[Finished]]
 
@@ -50,7 +50,7 @@ def dask_workers(address: str) -> Iterator[Spread]:
                 yield from map(run_job, jobs)
 
     with client:
-        _check_workers(client.run(code_digest, on_error="return"), address)
+        _check_workers(client.run(whole_digest, on_error="return"), address)
         with parallel_config(backend="dask", n_jobs=1):
             yield spread
 
@@ -71,8 +71,8 @@ def _check_workers(digests: dict[str, object], address: str) -> None:
     if not digests:
         raise InputError(f"The cluster at '{address}' has no worker. Start one with 'dask worker'.")
     for worker, digest in digests.items():
-        if digest != code_digest():
+        if digest != whole_digest():
             raise InputError(
-                f"The worker at {worker} has another release of thermofit, so its results could "
-                f"differ. Install this one ({__version__}) there."
+                f"The worker at {worker} has other versions of thermofit or its libraries, so its "
+                f"results could differ. Install the same ones there (thermofit {__version__})."
             )
