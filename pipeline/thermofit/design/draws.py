@@ -14,6 +14,7 @@ from thermofit.arrays import Array
 from thermofit.results import Fit, Parameter
 
 DRAWS = 4000
+FEW = 400  # the draws that follow the best estimate are evenly spread on their own, for dear models
 _Z95 = 1.959963984540054
 
 
@@ -74,9 +75,9 @@ def student_stretch(fit: Fit, seed: str) -> Array:
 
 
 def _evenly_spread(seed: str) -> Array:
-    """One probability from each of ``DRAWS`` equal strata, shuffled: a Latin hypercube's column."""
+    """One probability from each of many equal strata, shuffled: a Latin hypercube's column."""
     generator = np.random.default_rng(zlib.crc32(seed.encode("utf-8")))
-    return (generator.permutation(DRAWS) + 0.5) / DRAWS
+    return np.concatenate([(generator.permutation(n) + 0.5) / n for n in (FEW, DRAWS - FEW)])
 
 
 def _even_in_logs(parameter: Parameter) -> bool:

@@ -1,8 +1,7 @@
 """A study's fit as a design tool uses it: drawn, checked for its verdict, and held to its range."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from importlib import import_module
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +10,10 @@ from thermofit.arrays import Array
 from thermofit.design import draws
 from thermofit.design.answer import Answer, NoAnswerError, Source
 from thermofit.errors import InputError
+from thermofit.expressions import evaluate, parse
+from thermofit.prediction import response
 from thermofit.results import Fit, Model, Result
+from thermofit.results.domain import is_near
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class Fitted:
     result: Result
     name: str
     parameters: dict[str, Array]  # draws
+    size: int = draws.DRAWS + 1
 
     @property
     def fit(self) -> Fit:
@@ -34,52 +37,56 @@ class Fitted:
     def label(self) -> str:
         return _label(self.result, self.name)
 
+    def few(self) -> "Fitted":
+        """With only the first ``draws.FEW`` draws, for a calculation that is dear."""
+        kept = {name: values[: draws.FEW + 1] for name, values in self.parameters.items()}
+        return replace(self, parameters=kept, size=draws.FEW + 1)
+
     def response(self, inputs: Mapping[str, ArrayLike]) -> Array:
         """Draws of the fitted equation. Each input is a number, or draws on its last axis."""
-        from thermofit.expressions import evaluate, parse
-
         model = self.model
         given = {name: np.asarray(value, dtype=float) for name, value in self._all(inputs).items()}
         if model.expression is not None:
-            value = evaluate(parse(model.expression), {**given, **self.parameters})
-            return np.asarray(value) + np.zeros(draws.DRAWS + 1)
-        evaluator = import_module(f"thermofit.models.evaluators.{model.evaluator}").evaluate
-        *columns, _ = np.broadcast_arrays(*given.values(), np.zeros(draws.DRAWS + 1))
+            constants = {model.symbols.get(k, k): v for k, v in self.parameters.items()}
+            value = evaluate(parse(model.expression), constants | given)
+            return np.asarray(value) + np.zeros(self.size)
+        *columns, _ = np.broadcast_arrays(*given.values(), np.zeros(self.size))
         each = [
-            evaluator(
+            response(
+                model,
                 {name: float(values[i]) for name, values in self.parameters.items()},
                 {name: column[..., i].ravel() for name, column in zip(given, columns, strict=True)},
-                model.constants,
             )
-            for i in range(draws.DRAWS + 1)
+            for i in range(self.size)
         ]
         return np.stack(each, axis=-1).reshape(columns[0].shape)
 
-    def with_scatter(self, response: Array) -> Array:
-        """``response`` as one new specimen would show it, with the fit's own scatter added."""
+    def with_scatter(self, value: Array) -> Array:
+        """``value`` as one new specimen would show it, with the fit's own scatter added."""
         scatter = self.fit.scatter
         if scatter is None or not scatter.sigma:
-            return response
+            return value
         stretch = draws.student_stretch(self.fit, self.label)
-        error = scatter.sigma * stretch * draws.normal(f"{self.label}:scatter")
-        return response * np.exp(error) if scatter.relative else response + error
+        error = scatter.sigma * (stretch * draws.normal(f"{self.label}:scatter"))[: self.size]
+        return value * np.exp(error) if scatter.relative else value + error
 
-    def check_range(self, inputs: Mapping[str, float], answer: Answer) -> bool:
+    def check_range(self, inputs: Mapping[str, float], answer: Answer, where: str = "") -> bool:
         """Warn where the design point lies outside the ranges, or inside them but far from data."""
-        from thermofit.prediction import predict
-
         inside = [
-            answer.check_range(name, float(inputs[name]), ends, self.label)
+            answer.check_range(name + where, float(inputs[name]), ends, self.label)
             for name, ends in self.fit.validity.items()
             if name in inputs
         ]
         if not all(inside):
             return False
-        if self.fit.domain is None or np.all(predict(self.fit, self._all(inputs)).in_range):
+        domain = self.fit.domain
+        if domain is None or not set(domain.names) <= set(inputs):
+            return True
+        if is_near(domain, {name: np.array([inputs[name]]) for name in domain.names})[0]:
             return True
         answer.warn(
             "extrapolation",
-            f"Each variable is within the range of {self.label}, but no data lie near this "
+            f"Each variable{where} is within the range of {self.label}, but no data lie near this "
             "combination of them.",
         )
         return False
@@ -121,6 +128,22 @@ def use_fit(
         _record(answer, result, name)
         return Fitted(result, name, draws.parameters(result.fits[name], label, logs))
     return None
+
+
+def use_formula(
+    answer: Answer, results: Sequence[Result], suits: Callable[[Model], bool]
+) -> Fitted | None:
+    """The one fit of a formula study whose model ``suits``."""
+    found = [
+        (result, name)
+        for result in results
+        for name, fit in result.fits.items()
+        if result.kind == "formula" and fit.model and suits(fit.model)
+    ]
+    if len(found) > 1:
+        labels = " and ".join(_label(*each) for each in found[:2])
+        raise InputError(f"Both {labels} would serve. Give one study, fitted without group_by.")
+    return use_fit(answer, *found[0]) if found else None
 
 
 def _record(answer: Answer, result: Result, name: str) -> None:

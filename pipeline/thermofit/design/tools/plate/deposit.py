@@ -1,0 +1,134 @@
+"""The fouling resistance of a pack against time, from whichever law is at hand."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from thermofit.arrays import Array
+from thermofit.design.answer import Answer, NoAnswerError
+from thermofit.design.fitted import Fitted, use_fit
+from thermofit.design.tools.plate.service import (
+    ROWS,
+    Outlets,
+    Service,
+    check_same_corrugation,
+    plate_of,
+)
+from thermofit.design.tools.plate.settings import Settings
+from thermofit.errors import InputError
+from thermofit.models.fouling import Deposition
+from thermofit.models.plate import Plate
+from thermofit.models.plate_channel import Channel, foul_steadily, rate
+from thermofit.results import Result
+from thermofit.units import compatible
+
+DAY = 86400.0
+PUBLISHED_TIME = 28 * DAY  # the length of the paper's trial
+_LUMPED = ("asymptotic", "linear", "falling_rate", "threshold")
+_NODES = 9  # times at which the channel model is solved, to draw a curve through
+
+
+@dataclass(frozen=True)
+class Deposit:
+    """A fixed allowance, a fitted law, or with neither the published channel model."""
+
+    service: Service
+    allowance: Array | None = None
+    law: Fitted | None = None
+
+    @property
+    def local(self) -> Fitted | None:
+        return self.law if self.law and self.law.name == "local" else None
+
+    @property
+    def longest_time(self) -> float:
+        return self.law.fit.validity["time"][1] if self.law else PUBLISHED_TIME
+
+    def resistance(self, channel: Channel, clean: Outlets, times: Array) -> Array:
+        """Draws for each of the rising ``times`` since a cleaning: (times, draws)."""
+        if self.allowance is not None:
+            return np.tile(self.allowance, (len(times), 1))
+        if self.law and not self.local:
+            point = self._conditions(channel.plate, clean)
+            return np.maximum(self.law.response({**point, "time": times[:, None]}), 0)
+        if len(times) <= _NODES:
+            return np.array([self._along_channel(channel, time) for time in times])
+        from scipy.interpolate import CubicSpline
+
+        nodes = np.geomspace(times[0], times[-1], _NODES)
+        known = np.log(np.fmax(self.resistance(channel, clean, nodes), 1e-15))
+        return np.exp(CubicSpline(np.log(nodes), known)(np.log(times)))
+
+    def check_range(self, plate: Plate, clean: Outlets, answer: Answer) -> None:
+        if self.law is not None:
+            point = self._conditions(plate, clean)
+            self.law.check_range({**point, "time": self.longest_time / 2}, answer, _AS_STUDIED)
+            check_same_corrugation(plate, self.law.result, answer)
+            if not self.local and "flow" not in self.law.model.inputs:
+                answer.note(
+                    "same-conditions",
+                    f"The {self.law.name} law holds for the velocity, temperatures and water of "
+                    "the log. A slower or hotter channel fouls faster than it says.",
+                )
+
+    def check_time(self, what: str, time: float, answer: Answer) -> None:
+        if self.allowance is None:
+            basis = self.law.label if self.law else "the published trial"
+            answer.check_range(f"{what} in days", time / DAY, (0, self.longest_time / DAY), basis)
+
+    def _along_channel(self, channel: Channel, time: float) -> Array:
+        drawn = self.law.parameters if self.law else {}
+        names = [field.name for field in fields(Deposition) if field.name in drawn]
+        constants = Deposition(**{name: np.maximum(drawn[name], 0) for name in names})
+        if self.law and "deposit_conductivity" in self.law.model.constants:
+            conductivity = self.law.model.constants["deposit_conductivity"]
+            channel = replace(channel, deposit_conductivity=conductivity)
+        inlets = self.service.inlets(ROWS)
+        return foul_steadily(channel, constants, inlets, time).apparent_rf(rate(channel, inlets))
+
+    def _conditions(self, plate: Plate, clean: Outlets) -> dict[str, float]:
+        """The design point, with the flows that give the studied pack the same velocities."""
+        assert self.law
+        hot, cold = self.service.hot, self.service.cold
+        point = {"hot_in": hot.inlet, "cold_in": cold.inlet}
+        studied = plate_of(self.law.result)
+        if studied is not None:
+            section = studied.width * studied.gap / (plate.width * plate.gap)
+            point["hot_flow"] = hot.flow * section * studied.hot_channels / plate.hot_channels
+            point["cold_flow"] = cold.flow * section * studied.cold_channels / plate.cold_channels
+        return point
+
+
+_AS_STUDIED = " (SI, scaled to the studied pack)"
+
+
+def deposit_of(settings: Settings, service: Service, log: Result | None, answer: Answer) -> Deposit:
+    if settings.fouling_resistance is not None:
+        return Deposit(service, settings.fouling_resistance.draws("fouling")[:ROWS])
+    if log is None:
+        if settings.law not in (None, "local"):
+            raise InputError(f"design plate: the {settings.law} law needs a fouling study.")
+        answer.warn(
+            "published-fouling",
+            "Fouling follows the published constants for one town's water (Matsegora 2017), in a "
+            "rebuilt model. Other water may foul several times faster or slower, which the "
+            "intervals leave out. Give a fouling study, or a fouling_resistance.",
+        )
+        return Deposit(service)
+    ranked = [row["model"] for row in log.tables.get("laws", [])]
+    usable = [name for name in (*ranked, *_LUMPED) if name in _LUMPED and name in log.fits]
+    usable.sort(key=lambda name: log.fits[name].verdict == "rejected")
+    law = use_fit(answer, log, *([settings.law] if settings.law else ["local", *usable]))
+    if law is None:
+        raise NoAnswerError(
+            "no-fouling-law",
+            f"The study '{log.study}' has no {settings.law or 'fouling'} law that can be used. "
+            "Choose another law, or give a fouling_resistance.",
+        )
+    if not compatible(law.model.unit, "m^2*K/W"):
+        raise NoAnswerError(
+            "no-area",
+            f"The study '{log.study}' has no area, so its fouling law holds only for its own "
+            "exchanger. Add 'area' or 'plate' to the study.",
+        )
+    return Deposit(service, law=law.few())
