@@ -99,7 +99,8 @@ def _label_marks(axes: Axes, marks: Sequence[Mark], across: bool) -> None:
         edge = 0.015 if side else 0.985
         beside = "center" if mark.to is not None else "right"
         axes.text(
-            *((edge, share) if across else (share, edge)),
+            edge if across else share,
+            share if across else edge,
             shortened(mark.label, 30),
             transform=axes.transAxes,
             rotation=0 if across else 90,

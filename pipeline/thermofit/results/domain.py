@@ -16,7 +16,7 @@ _MOST_POINTS = 60
 _MOST_ROWS = 20_000
 _NARROWEST = 0.02  # the least width of any direction, as a share of the widest
 _SPAN_FOR_LOGARITHM = 5.0
-_SLACK = 1.0  # standard deviations, in the whitened space
+_FINEST_COVER = 0.25  # standard deviations, in the whitened space
 
 
 def domain_of(inputs: Mapping[str, Array]) -> Domain | None:
@@ -45,7 +45,7 @@ def domain_of(inputs: Mapping[str, Array]) -> Domain | None:
         centre=tuple(centre.tolist()),
         whitening=tuple(map(tuple, whitening.tolist())),
         points=tuple(map(tuple, points.round(3).tolist())),
-        radius=max(_SLACK, gap + 0.01),
+        radius=max(_slack(len(varied)), gap + 0.01),
     )
 
 
@@ -60,8 +60,13 @@ def is_near(domain: Domain, inputs: Mapping[str, Array]) -> Array:
         nearest = np.fmin(nearest, np.linalg.norm(whitened - point, axis=1))
     near = nearest <= domain.radius
     doubtful = np.flatnonzero(~near & np.isfinite(nearest))
-    near[doubtful] = _distance_to_hull(whitened[doubtful], points) <= _SLACK / 2
+    near[doubtful] = _distance_to_hull(whitened[doubtful], points) <= _slack(len(domain.names)) / 2
     return near
+
+
+def _slack(dimensions: int) -> float:
+    """In standard deviations. Points lie further apart the more inputs there are."""
+    return float(np.sqrt(dimensions - 1))
 
 
 def _scaled(rows: Array, logarithmic: Array) -> Array:
@@ -84,7 +89,7 @@ def _cover(rows: Array) -> tuple[Array, float]:
         rows = np.vstack([rows[outermost], rows[:: 2 * len(rows) // _MOST_ROWS]])
     chosen = [int(np.linalg.norm(rows, axis=1).argmax())]
     distance = np.linalg.norm(rows - rows[chosen[0]], axis=1)
-    while len(chosen) < _MOST_POINTS and distance.max() > _SLACK / 4:
+    while len(chosen) < _MOST_POINTS and distance.max() > _FINEST_COVER:
         chosen.append(int(distance.argmax()))
         distance = np.minimum(distance, np.linalg.norm(rows - rows[chosen[-1]], axis=1))
     return rows[chosen], float(distance.max())

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -78,7 +78,7 @@ def _parse_stored(content: bytes, path: Path) -> Result | Catalogue:
 def restore(kind: type[Stored], content: Any, path: Path) -> Stored:
     """One of our dataclasses, from the JSON that was read from ``path``."""
     try:
-        return _adapter(kind).validate_python(content)
+        return _adapter(cast(type, kind)).validate_python(content)
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"]))

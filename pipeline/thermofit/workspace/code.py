@@ -48,7 +48,7 @@ def _digest_from(*entries: str) -> str:
 
 
 def _files_of(module: str) -> list[Path]:
-    """A module's file, with the ``__init__`` of each package on the way; or a folder's templates."""
+    """A module's file and each ``__init__`` on the way to it; or a folder of templates."""
     parts = Path(module).parts
     packages = [PACKAGE.joinpath(*parts[: n + 1], "__init__.py") for n in range(len(parts))]
     templates = (PACKAGE / module).glob("*") if module.endswith("templates") else ()
