@@ -51,8 +51,8 @@ _TOKEN = re.compile(
     r"\s*(?:(?P<word>[Nн][mм]\^?3|mmH2O|[^\W\d]+|[%‰°])|(?P<mark>[/()]|1(?!\d))|[*.-])"
 )
 _POWER = re.compile(r"\^\((-?\d+(?:\.\d+)?)(?:/([1-9]))?\)|\^(-?\d+(?:\.\d+)?)|(-?[1-4])(?!\d)")
-_GLUED_HEADS = ("kg", "mol", "mPa", "Pa", "m", "g", "K", "W", "h", "кг", "м")
-_GLUED_TAILS = ("K", "degC", "C", "s", "m", "h", "К")
+_GLUED_HEADS = ("kg", "mol", "mPa", "Pa", "m", "g", "mg", "K", "W", "J", "h", "кг", "м")
+_GLUED_TAILS = ("K", "degC", "C", "s", "min", "m", "h", "g", "К")
 
 
 @dataclass(frozen=True)
