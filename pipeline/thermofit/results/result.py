@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from thermofit.results.fit import Fit, Verdict, worst
+from thermofit.results.fit import Fit, Verdict
 from thermofit.results.strict_json import plain
 
 SCHEMA = 1
@@ -47,13 +47,16 @@ class Result:
 
     @property
     def verdict(self) -> Verdict:
-        """``rejected`` when nothing is usable, ``caution`` when any fit or finding calls for it."""
-        verdicts = [fit.verdict for fit in self.fits.values()]
-        errors = any(finding.level == "error" for finding in self.findings)
-        if set(verdicts) == {"rejected"} or (errors and not verdicts):
+        """``rejected`` when nothing is usable, ``caution`` when any fit or finding calls for it.
+
+        Rivals that lost to a better model do not count: among rivals, some always lose.
+        """
+        losers = {finding.fit for finding in self.findings if finding.code == "outranked"} - {None}
+        verdicts = {fit.verdict for name, fit in self.fits.items() if name not in losers}
+        levels = {finding.level for finding in self.findings if finding.fit not in losers}
+        if verdicts == {"rejected"} or ("error" in levels and not verdicts):
             return "rejected"
-        doubted = any(finding.level != "info" for finding in self.findings)
-        return "caution" if doubted or worst(verdicts) != "ok" else "ok"
+        return "ok" if verdicts <= {"ok"} and levels <= {"info"} else "caution"
 
     def to_dict(self) -> dict[str, Any]:
         return {"schema": SCHEMA, **plain(self)}
