@@ -8,7 +8,10 @@ from thermofit.expressions import FUNCTIONS, quote
 from thermofit.prediction import predict
 from thermofit.results import Covariance, Finding, Parameter
 
-AWKWARD = '*/ "; \'\'\' """ \\input{x} $%#&~^ ??/\n%{\n=1+1 <r>&</r> {{ 7*7 }} << 7*7 >> Тепло τ 熱\u202e\\'
+AWKWARD = (
+    '*/ "; \'\'\' """ \\input{x} $%#&~^ ??/\n%{\n'
+    "=1+1 <r>&</r> {{ 7*7 }} << 7*7 >> Тепло τ 熱\u202e\\"
+)
 NAMES = ["lambda", "end", "exp", "np", "time", "double", "τ", "Расход", "a b", "a_b", "2", "value"]
 BRACKETS = [
     "-x^2 + a",

@@ -72,12 +72,21 @@ def _environment() -> Environment:
     environment.filters |= {
         "number": _number,
         "python_record": _python_record,
-        "python_text": lambda text: re.sub(r'([\\"])', r"\\\1", text),
+        "python_text": _escaped,
         "c_comment": lambda text: re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", text),
         "octave_text": lambda text: "'" + one_line(text).replace("'", "''") + "'",
-        "modelica_text": lambda text: re.sub(r'([\\"])', r"\\\1", one_line(text)),
+        "modelica_text": _modelica_text,
     }
     return environment
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r'([\\"])', r"\\\1", one_line(text))
+
+
+def _modelica_text(text: str) -> str:
+    # Some parsers take a backslash at a string's end to escape the quote, though it is doubled.
+    return re.sub(r"\\$", r"\\ ", _escaped(text))
 
 
 def _number(value: float | None, missing: str = "NaN") -> str:
