@@ -14,6 +14,7 @@ from thermofit.design.fitted import Fitted, result_of, use_fit
 from thermofit.design.wording import in_words
 from thermofit.errors import InputError
 from thermofit.models.evaporator_film import Film
+from thermofit.properties.saturation import saturated
 from thermofit.results import Result
 from thermofit.settings import Block, Fraction, Length, Temperature, quantity
 
@@ -56,9 +57,9 @@ class Settings(Block):
         None, description="Of the product (the trials')."
     )
     latent_heat: Annotated[float, quantity("J/kg", positive=True)] | None = Field(
-        None, description="Of the vapour (the trials')."
+        None, description="Of the vapour (steam's, or the trials')."
     )
-    vapour_density: _Density | None = Field(None, description="Of the vapour (the trials').")
+    vapour_density: _Density | None = Field(None, description="Of the vapour (steam's, or the trials').")
     blades: int | None = Field(None, ge=1, description="The number of blades (the trials').")
     blade_length: Length | None = Field(None, description="A blade's edge (the trials').")
     immersion: Length | None = Field(None, description="Its depth in the film (the trials').")
@@ -111,6 +112,7 @@ def design(settings: Settings, results: Sequence[Result], answer: Answer) -> Non
 def _complete(settings: Settings, criterion: Fitted | None, answer: Answer) -> dict[str, Any]:
     """The settings, with the trials' medians for those left out."""
     given = {name: value for name, value in settings if value is not None}
+    given = _steam(settings, answer) | given
     needed = [*_FOR_A_GIVEN_COEFFICIENT]
     needed += ["boiling_temperature", "heat_capacity"] if settings.feed_temperature else []
     typical = {}
@@ -128,6 +130,21 @@ def _complete(settings: Settings, criterion: Fitted | None, answer: Answer) -> d
     if borrowed := [f"{name} {value:.4g}" for name, value in typical.items() if name not in given]:
         answer.note("from-trials", f"Taken from the trials, in SI: {', '.join(borrowed)}.")
     return typical | given
+
+
+def _steam(settings: Settings, answer: Answer) -> dict[str, float]:
+    """Water's vapour at the given boiling temperature, which that of the trials need not be."""
+    names = [name for name in ("latent_heat", "vapour_density") if not getattr(settings, name)]
+    if settings.boiling_temperature is None or not names:
+        return {}
+    water = saturated("water", np.asarray(settings.boiling_temperature))
+    if np.isnan(water.latent_heat):
+        raise InputError(
+            "design evaporator: water cannot boil at this boiling_temperature. "
+            "Change it, or add latent_heat and vapour_density."
+        )
+    answer.note("steam", f"Taken as that of saturated steam: {', '.join(names)}.")
+    return {name: float(getattr(water, name)) for name in names}
 
 
 def _column(criterion: Fitted, name: str) -> Array:
