@@ -49,6 +49,7 @@ class Problem:
     relative: bool = False  # errors are proportional to the value, so logarithms are fitted
     loss: Loss = "linear"
     runs: Array | None = None  # each row's run; the rows of a run may share an error
+    runs_named: bool = True  # False: they may be mere parts of one table, and must clearly differ
     ordered: bool = False  # rows follow one another within a run, as on a curve or in a log
     errors: Literal["auto", "independent"] = "auto"
     starts: Sequence[Mapping[str, float]] = ()  # further candidate starts, whole or in part

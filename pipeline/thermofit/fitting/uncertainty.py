@@ -12,6 +12,7 @@ from thermofit.fitting.robust import pseudo_residuals
 from thermofit.fitting.sandwich import Spread
 
 _UNEVEN_LEVEL = 0.02
+_DIFFERENCE_LEVEL = 0.05
 _FEWEST_FOR_UNEVEN = 10
 
 
@@ -73,9 +74,9 @@ def estimate(objective: Objective, point: Array, basis: Basis) -> Uncertainty | 
             correlation = serial.neighbour_correlation(residuals, runs)
         elif not trusted and _is_uneven(objective, point, basis, residuals):
             spread, uneven = sandwich.by_row(basis, residuals), True
-        widened = _with_run_scatter(basis, residuals, runs, spread) if runs[1:] else spread
-        runs_felt = 0 if widened is spread else len(runs)
-        spread = widened
+        if runs[1:] and (problem.runs_named or _runs_differ(basis, residuals, runs, spread)):
+            widened = _with_run_scatter(basis, residuals, runs, spread)
+            runs_felt, spread = 0 if widened is spread else len(runs), widened
     effective = float(rows)
     if correlation is not None or runs_felt:
         absorbed = float(np.trace(spread.matrix))
@@ -143,6 +144,23 @@ def _is_uneven(objective: Objective, point: Array, basis: Basis, residuals: Arra
     strongest = min(float(np.abs(correlations[0, 1:]).max()), 1 - 1e-12)
     chance = 2 * stdtr(dof, -strongest * np.sqrt(dof / (1 - strongest**2)))
     return bool(chance * distinct < _UNEVEN_LEVEL)
+
+
+def _runs_differ(basis: Basis, residuals: Array, runs: list[Array], within: Spread) -> bool:
+    """Whether giving each run its own constants would explain more than chance."""
+    from scipy.special import fdtrc
+
+    explained, added = 0.0, -basis.rank
+    for rows in runs:
+        axes, singular, _ = np.linalg.svd(basis.directions[rows], full_matrices=False)
+        pull = residuals[rows] @ axes[:, singular > 1e-4]
+        explained, added = explained + pull @ pull, added + pull.size
+    spare, rss = residuals.size - basis.rank - added, residuals @ residuals
+    if added < 1 or spare < 1:
+        return False
+    inflation = max(np.trace(within.matrix) / basis.rank / (rss / (spare + added)), 1.0)
+    noise = max(rss - explained, 1e-14 * rss) / spare * inflation
+    return bool(fdtrc(added, spare, explained / added / noise) < _DIFFERENCE_LEVEL)
 
 
 def _with_run_scatter(basis: Basis, residuals: Array, runs: list[Array], within: Spread) -> Spread:

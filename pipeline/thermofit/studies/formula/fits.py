@@ -1,0 +1,90 @@
+"""Fit the samples of a study, and record the fits with their findings, tables and page."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from thermofit.errors import InputError
+from thermofit.fitting.wording import listed
+from thermofit.results import Finding, worst
+from thermofit.studies.formula import report
+from thermofit.studies.formula.comparisons import add_rivals, check_rivals, error_model_doubts
+from thermofit.studies.formula.equation import read_equation
+from thermofit.studies.formula.names import check_declared
+from thermofit.studies.formula.sample import Sample
+from thermofit.studies.formula.settings import Settings
+from thermofit.studies.formula.sharing import fit_together
+from thermofit.studies.formula.single import Fitted, fit_sample
+from thermofit.studies.shared.next_runs import add_next_runs
+from thermofit.studies.study import Analysis
+
+_MOST_ALIKE_NOTES = 3
+_MOST_ROWS_TO_PLAN = 200  # beyond this, a few more rows change nothing
+
+
+def fit_samples(settings: Settings, samples: Sequence[Sample], analysis: Analysis) -> list[Fitted]:
+    """Fit ``settings.formula`` to each sample; every name that is not a column is a parameter."""
+    assert settings.formula is not None
+    columns = samples[0].columns
+    equation = read_equation(settings.formula, columns, settings.fixed)
+    rivals = {
+        n: read_equation(text, columns, settings.fixed) for n, text in settings.rivals.items()
+    }
+    check_declared(settings, [equation, *rivals.values()], columns)
+    check_rivals(equation, rivals)
+    if settings.shared and rivals:
+        raise InputError("Settings 'rivals' and 'shared' cannot be used together. Remove one.")
+    if settings.shared:
+        fits = fit_together(equation, samples, settings)
+    else:
+        fits = [fit_sample(equation, sample, settings) for sample in samples]
+        fits = [_doubted(one, error_model_doubts(equation, one)) for one in fits]
+    _record(analysis, fits, joint=bool(settings.shared))
+    report.add_report(analysis, equation, fits)
+    if rivals:
+        add_rivals(analysis, fits, rivals, settings)
+    _suggest_runs(analysis, fits, settings)
+    return fits
+
+
+def _doubted(fitted: Fitted, warnings: Sequence[Finding]) -> Fitted:
+    if not warnings:
+        return fitted
+    stored = replace(fitted.fit, verdict=worst((fitted.fit.verdict, "caution")))
+    return replace(fitted, fit=stored, findings=(*fitted.findings, *warnings))
+
+
+def _record(analysis: Analysis, fits: Sequence[Fitted], joint: bool) -> None:
+    """Warnings stay with the fit that they explain; a note that many groups share is given once."""
+    notes: dict[str, list[Fitted]] = defaultdict(list)
+    for fitted in fits:
+        for code in dict.fromkeys(f.code for f in fitted.findings if f.level == "info"):
+            notes[code].append(fitted)
+    merged = {
+        code: owners
+        for code, owners in notes.items()
+        if len(owners) > (1 if joint else _MOST_ALIKE_NOTES)
+    }
+    for fitted in fits:
+        own = [f for f in fitted.findings if f.level != "info" or f.code not in merged]
+        analysis.add_fit(fitted.sample.fit_name, fitted.fit, own)
+        analysis.set_aside("outlier, dropped on request", int((~fitted.used).sum()))
+    for code, owners in merged.items():
+        labels = [owner.sample.label for owner in owners]
+        message = next(f.message for f in owners[0].findings if f.code == code)
+        where = f"Group {labels[0]}, and likewise {listed(labels[1:])}: "
+        analysis.note(code, message if joint else where + message)
+
+
+def _suggest_runs(analysis: Analysis, fits: Sequence[Fitted], settings: Settings) -> None:
+    asked = "next_runs" in settings.model_fields_set
+    if len(fits) > 1:
+        if asked and settings.next_runs.runs:
+            analysis.note("no-next-runs", "Runs are suggested only for a study with one fit.")
+        return
+    sample, stored = fits[0].sample.take(fits[0].used), fits[0].fit
+    if stored.verdict == "rejected" or stored.model is None:
+        return
+    if asked or sample.rows <= _MOST_ROWS_TO_PLAN:
+        made = {name: sample.columns[name] for name in stored.model.inputs}
+        add_next_runs(analysis, sample.fit_name, made, settings.next_runs, sigma=sample.sigma)
