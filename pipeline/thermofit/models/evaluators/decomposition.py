@@ -3,6 +3,8 @@
 Rows whose ``time`` rises are the points of one programme, joined by straight lines. Other rows
 are separate holds. The first temperature is held from time 0, after a ramp from cold at
 ``heating_rate`` unless that is 0.
+
+Conversion is 1 at the end of the fitted window, by when the share ``seen`` of the loss is over.
 """
 
 from collections.abc import Mapping
@@ -29,4 +31,4 @@ def evaluate(
         if is_programme:
             reduced = reduced[0] + reaction.reduced_time(time, temperature)
         total += reaction.share * reaction.conversion(reduced)
-    return total
+    return total / constants["seen"]

@@ -14,7 +14,7 @@ _LOG_TIME_LIMIT = 200.0
 def evaluate(
     parameters: Mapping[str, float], inputs: Mapping[str, Array], constants: Mapping[str, Any]
 ) -> Array:
-    wanted, temperature = inputs["conversion"], inputs["temperature"]
+    wanted, temperature = inputs["conversion"] * constants["seen"], inputs["temperature"]
     reactions = reactions_from(parameters, constants["forms"])
     log_time, step = np.zeros(wanted.size), _LOG_TIME_LIMIT
     for _ in range(60):  # bisection, down to the last digit

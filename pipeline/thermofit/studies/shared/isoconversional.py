@@ -82,15 +82,6 @@ def isoconversional(
     return found
 
 
-def kissinger(heating_rates: Array, peak_temperatures: Array) -> tuple[float, float]:
-    """Energy (J/mol) from the shift of the peak, and its 95 % half-width (Kissinger 1957)."""
-    with np.errstate(all="ignore"):
-        energy, half_width = _arrhenius_slope(
-            peak_temperatures, np.log(heating_rates / peak_temperatures**2)
-        )
-    return float(energy), float(half_width)
-
-
 def smoothed(run: Progress) -> Progress:
     """The run free of noise, with its rate, on times fine enough to interpolate in."""
     if run.rate is None:

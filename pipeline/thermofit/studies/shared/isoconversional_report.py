@@ -45,9 +45,16 @@ def add_energies(analysis: Analysis, found: Sequence[Energies], sample: str = ""
             "energy-unusable",
             f"{sample + ': the' if sample else 'The'} activation energy is unusable, with an "
             f"interval mostly wider than ±{100 * WIDEST_USABLE:.0f} % of its value, by "
-            f"{'; '.join(map(_where_unusable, doubtful))}. The runs disagree there. "
+            f"{_list_unusable(doubtful)}. The runs disagree there. "
             "Add rates or replicates, and use smaller samples at the fast rates.",
         )
+
+
+def _list_unusable(doubtful: Sequence[Energies]) -> str:
+    methods: dict[str, list[str]] = {}
+    for energies in doubtful:
+        methods.setdefault(_where_unusable(energies), []).append(TITLES[energies.method])
+    return "; ".join(f"{', '.join(names)} at conversion {at}" for at, names in methods.items())
 
 
 def _where_unusable(energies: Energies) -> str:
@@ -56,7 +63,7 @@ def _where_unusable(energies: Energies) -> str:
         "–".join(dict.fromkeys(f"{energies.conversion[end]:g}" for end in (first, stop - 1)))
         for first, stop in zip(edges[::2], edges[1::2], strict=True)
     ]
-    return f"{TITLES[energies.method]} at conversion {', '.join(spans)}"
+    return ", ".join(spans)
 
 
 def energy_chart(found: Sequence[Energies], name: str = "activation-energy") -> Chart:

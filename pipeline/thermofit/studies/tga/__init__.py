@@ -1,0 +1,1 @@
+"""Thermogravimetry: steps, composition and decomposition kinetics."""

@@ -1,0 +1,175 @@
+"""Steps of mass loss: the peaks of the DTG, bounded at its minima."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from thermofit.arrays import Array
+from thermofit.errors import InputError
+from thermofit.studies.shared.smoothing import smooth
+from thermofit.studies.tga.thermogram import Thermogram
+
+_SMALLEST_STEP = 0.005  # of the initial mass, where the whole loss is large
+_SHALLOWEST_VALLEY = 0.08  # of the lower peak beside it
+_SIGMA_PER_TERCILE = 2.32  # of the sizes of normal errors
+_QUIET = 0.002  # of a peak's height
+_WIDEST_SHARED_GAP = 80.0  # K; across a longer quiet stretch, two steps do not touch
+
+
+@dataclass(frozen=True)
+class Step:
+    """Rows of a run, and what was measured between them."""
+
+    start: int
+    peak: int
+    end: int
+    loss: float  # of the initial mass
+    peak_temperature: float  # K
+    onset_temperature: float | None  # K; only on a ramp
+
+
+def find_steps(run: Thermogram) -> list[Step]:
+    edges = run.curve.settings.steps
+    if edges is None:
+        return [measure_step(run, start, end) for start, end in _spans(run)]
+    rows = sorted({run.row_at(edge) for edge in edges})
+    if len(rows) < 2:
+        raise InputError(
+            f"{run.curve.file}: the edges in 'steps' lie outside this run. "
+            "Give temperatures or times that it passes through."
+        )
+    return [measure_step(run, start, end) for start, end in pairwise(rows)]
+
+
+def smallest_loss(run: Thermogram) -> float:
+    """The least loss that counts as a step."""
+    scaled = float(np.clip(0.05 * np.ptp(run.mass), _SMALLEST_STEP / 5, _SMALLEST_STEP))
+    return max(scaled, 4 * run.smoothed.noise)
+
+
+def measure_step(run: Thermogram, start: int, end: int) -> Step:
+    rate = run.loss_rate[start : end + 1]
+    # What is steepest should also last: a knock on the balance is no peak.
+    reach = run.smoothed.width
+    times = run.time[start : end + 1]
+    lasting = np.interp(times - reach, run.time, run.mass) - np.interp(
+        times + reach, run.time, run.mass
+    )
+    peak = start + int(np.where(lasting >= lasting.max() / 2, rate, -np.inf).argmax())
+    return Step(
+        start,
+        peak,
+        end,
+        float(run.mass[start] - run.mass[end]),
+        _peak_temperature(run, peak),
+        _onset(run, start, peak),
+    )
+
+
+def _peak_temperature(run: Thermogram, peak: int) -> float:
+    """At the vertex of a parabola through the top, which lies between rows."""
+    reach = max(1, round(run.smoothed.width / 6 / np.median(np.diff(run.time))))
+    if not reach <= peak <= run.last - reach:
+        return float(run.temperature[peak])
+    rows = slice(peak - reach, peak + reach + 1)
+    offsets = run.time[rows] - run.time[peak]
+    bend, slope, _ = np.polyfit(offsets / offsets[-1], run.loss_rate[rows], 2)
+    vertex = np.clip(-slope / (2 * bend), -1, 1) * offsets[-1] if bend < 0 else 0.0
+    return float(np.interp(vertex, offsets, run.temperature[rows]))
+
+
+def _onset(run: Thermogram, start: int, peak: int) -> float | None:
+    """Where the tangent at the peak meets the mass before the step (as in ISO 11358)."""
+    if run.segment_at(peak).kind != "heating" or peak == start or run.loss_rate[peak] <= 0:
+        return None
+    onset = run.time[peak] - (run.mass[start] - run.mass[peak]) / run.loss_rate[peak]
+    return float(np.interp(onset, run.time, run.temperature))
+
+
+def _spans(run: Thermogram) -> list[tuple[int, int]]:
+    rate, least = _falling_rate(run), smallest_loss(run)
+    peaks = _distinct_peaks(run, rate, least)
+    while peaks:
+        spans = _bounded(run, rate, peaks)
+        losses = [
+            run.mass[start] - run.mass[end] if run.segment_at(peak).kind != "cooling" else -np.inf
+            for peak, (start, end) in zip(peaks, spans, strict=True)
+        ]
+        if min(losses) >= least:
+            return spans
+        del peaks[int(np.argmin(losses))]
+    return []
+
+
+def _falling_rate(run: Thermogram) -> Array:
+    """The DTG of the nearest curve that never rises, in which knocks and ripples cancel."""
+    from scipy.optimize import isotonic_regression
+
+    lowest = int(run.mass.argmin())
+    falling = np.full(run.time.size, run.mass[lowest])
+    highest = int(run.mass[: lowest + 1].argmax())
+    falling[:highest] = run.mass[highest]
+    rows = slice(highest, lowest + 1)
+    falling[rows] = isotonic_regression(run.mass[rows], increasing=False).x
+    return np.maximum(-smooth(run.time, falling, run.smoothed.width).derivative, 0.0)
+
+
+def _distinct_peaks(run: Thermogram, rate: Array, least: float) -> list[int]:
+    """Maxima that stand clear of the valley towards any higher one, in height and in area."""
+    padded = np.r_[-1.0, rate, -1.0]
+    maxima = np.flatnonzero((rate > padded[:-2]) & (rate >= padded[2:]))
+    noise = 5 * _ripple(run)
+    maxima = maxima[rate[maxima] > np.maximum(noise[maxima], least / run.time[-1] / 5)]
+    heights = rate[maxima]
+    valleys = np.minimum.reduceat(rate, maxima) if maxima.size else heights
+    peaks = []
+    for index, peak in enumerate(maxima):
+        before = np.flatnonzero(heights[:index] >= heights[index])
+        after = np.flatnonzero(heights[index:] > heights[index])
+        level = max(
+            valleys[before[-1] : index].min() if before.size else 0.0,
+            valleys[index : index + after[0]].min() if after.size else 0.0,
+        )
+        if heights[index] - level > max(noise[peak], _SHALLOWEST_VALLEY * heights[index]):
+            rows = slice(_fall_to(rate, peak, 0, level), _fall_to(rate, peak, run.last, level) + 1)
+            if np.trapezoid(rate[rows] - level, run.time[rows]) > least / 4:
+                peaks.append(int(peak))
+    return peaks
+
+
+def _ripple(run: Thermogram) -> Array:
+    """The DTG's scatter in each segment. A balance wanders more than its white noise implies."""
+    broad = smooth(run.time, run.measured, 5 * run.smoothed.width).derivative
+    wander = np.abs(run.smoothed.derivative - broad)
+    ripple = np.full(run.time.size, run.smoothed.derivative_noise)
+    for segment in run.curve.segments:
+        if np.ptp(run.time[segment.rows]) > 15 * run.smoothed.width:
+            typical = _SIGMA_PER_TERCILE * np.quantile(wander[segment.rows], 1 / 3)
+            ripple[segment.rows] = max(typical, run.smoothed.derivative_noise)
+    return ripple
+
+
+def _fall_to(rate: Array, peak: int, limit: int, level: float) -> int:
+    """The first row from ``peak`` towards ``limit`` that is down to ``level``, else ``limit``."""
+    way = 1 if limit >= peak else -1
+    low = (rate[peak : limit + 1] if way > 0 else rate[limit : peak + 1][::-1]) <= level
+    return peak + way * int(low.argmax()) if low.any() else limit
+
+
+def _bounded(run: Thermogram, rate: Array, peaks: list[int]) -> list[tuple[int, int]]:
+    def edge(peak: int, limit: int, height: float) -> int:
+        valley = rate[min(peak, limit) : max(peak, limit) + 1].min()
+        still_falling = limit in (0, run.last) and valley > _QUIET * height >= rate[limit] - valley
+        return limit if still_falling else _fall_to(rate, peak, limit, valley + _QUIET * height)
+
+    starts, ends = [edge(peaks[0], 0, rate[peaks[0]])], []
+    for before, after in pairwise(peaks):
+        lower = min(rate[before], rate[after])
+        end, start = edge(before, after, lower), edge(after, before, lower)
+        on_one_ramp = run.segment_at(end) == run.segment_at(start) and run.segment_at(end).rate
+        if on_one_ramp and run.temperature[start] - run.temperature[end] < _WIDEST_SHARED_GAP:
+            end = start = (end + start) // 2
+        ends.append(end)
+        starts.append(start)
+    return list(zip(starts, [*ends, edge(peaks[-1], run.last, rate[peaks[-1]])], strict=True))
