@@ -1,0 +1,1 @@
+"""Heat-pipe rigs: steady plateaus, resistances, dry-out, and refitted correlations."""
