@@ -1,0 +1,1 @@
+"""Plant logs of an exchanger that fouls: R_f against time, its law, and a forecast."""

@@ -1,0 +1,181 @@
+"""The clean resistance in each block: from the log itself, an exchanger test, or the plate."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from thermofit.arrays import Array
+from thermofit.errors import InputError
+from thermofit.fitting import Shift
+from thermofit.models.plate_channel import Channel, Inlets, rate
+from thermofit.prediction import predict, response
+from thermofit.results import Fit, Result
+from thermofit.studies.fouling.clean_shape import Shape, imposed_shape
+from thermofit.studies.fouling.history import History
+from thermofit.studies.shared.exchange.apparatus import Apparatus
+from thermofit.studies.shared.exchange.screening import spread
+from thermofit.studies.shared.exchange.settings import SIDES
+from thermofit.studies.study import Analysis
+
+CORRELATION_DOUBT = 0.10  # published plate correlations differ by up to 20 %
+MOST_NOISE_SHARE = 0.1  # of a term's variance, if it is to be fitted
+NOISIEST_FLOW, NOISIEST_INLET = 0.04, 0.5
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The clean resistance is ``r_clean*shape`` plus a fitted multiple of each term."""
+
+    shape: Array
+    known: float | None = None  # r_clean, where it does not come from the log
+    terms: Mapping[str, Array] = field(default_factory=dict)
+    shifts: Sequence[Shift] = ()
+
+    def at(self, values: Mapping[str, float]) -> Array:
+        corrections = (values[name] * term for name, term in self.terms.items())
+        return sum(corrections, values["r_clean"] * self.shape)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a log can say of its exchanger's clean shape, with all in units of ``clean``."""
+
+    clean: float
+    shape: Shape
+    imposed: Array  # the terms, as the flows and inlets alone set them
+    noise: Array  # what the sensors' noise adds to their cross products
+    weights: Array
+    scatter: float  # of one weighted block
+
+    def baseline(self, trend: Array) -> Baseline:
+        """Fit each mixture of terms that varies apart from the ``trend`` and above the noise.
+
+        The others could pass for fouling, so they keep their nominal size, and the doubt about
+        that goes into the intervals.
+        """
+        weighted = trend * self.weights[:, None]
+        follows = trend @ np.linalg.lstsq(weighted, self.imposed * self.weights[:, None])[0]
+        apart = (self.imposed - follows) * self.weights[:, None]
+        variances, mixtures = np.linalg.eigh(apart.T @ apart)
+        terms, shifts = {}, []
+        for variance, mixture in zip(variances[::-1], mixtures.T[::-1], strict=True):
+            noise_share = mixture @ self.noise @ mixture / max(variance, 1e-300)
+            change = self.shape.terms @ mixture
+            room = len(terms) < len(self.weights) // 10
+            if room and variance > self.scatter**2 and noise_share < MOST_NOISE_SHARE:
+                terms[f"correction_{len(terms) + 1}"] = change
+                # Noise in a flow biases its coefficient, which tells where the flow has a trend.
+                change = 1.5 * noise_share * (follows @ mixture)
+            shifts.append(Shift("the flow correction", self.clean * change))
+        return Baseline(self.shape.nominal, None, terms, shifts)
+
+
+def sensor_noise(history: History, imbalance: Array) -> dict[str, float]:
+    """The scatter of one reading of each flow (relative) and inlet, from second differences.
+
+    Real changes from row to row inflate that, so the heat balance and common sense cap it.
+    """
+    balanced = np.isfinite(imbalance).all()
+    noisiest = spread(imbalance) if balanced else NOISIEST_FLOW
+    noise = {}
+    for side in SIDES:
+        inlet = spread(np.diff(getattr(history, f"{side}_in"), 2)) / np.sqrt(6)
+        noise[f"{side}_in"] = min(inlet, NOISIEST_INLET)
+        if side in history.sides:
+            flow = spread(np.diff(np.log(history.flow(side)), 2)) / np.sqrt(6)
+            noise[f"{side}_flow"] = min(flow, noisiest)
+    return noise
+
+
+def evidence_of(
+    blocks: History,
+    shape: Shape,
+    reference: History,
+    apparatus: Apparatus,
+    noise: Mapping[str, float],
+    levels: Array,
+    clean: float,
+) -> Evidence:
+    """``levels`` is each block's roughly corrected resistance, over ``clean``."""
+    weights = np.median(blocks.sigma) / blocks.sigma
+    imposed = imposed_shape(blocks, reference, apparatus).terms
+    products = np.zeros((imposed.shape[1],) * 2)
+    for name, size in noise.items():
+        column, error = getattr(blocks, name), size / np.sqrt(blocks.rows)
+        moved = column * (1 + error) if name.endswith("flow") else column + error
+        change = (
+            imposed_shape(replace(blocks, **{name: moved}), reference, apparatus).terms - imposed
+        )
+        products += (change.T * weights**2) @ change
+    scatter = max(spread(np.diff(levels, 2)) / np.sqrt(6), 1e-4)
+    return Evidence(clean, shape, imposed, products, weights, scatter)
+
+
+def from_plate(channel: Channel, blocks: History, reference: History) -> Baseline:
+    clean, usual = (1 / rate(channel, inlets_of(at)).u for at in (blocks, reference))
+    doubt = Shift(
+        "the plate correlation", CORRELATION_DOUBT * (clean - channel.plate.wall_resistance)
+    )
+    return Baseline(clean / usual[0], float(usual[0]), shifts=[doubt])
+
+
+def inlets_of(history: History) -> Inlets:
+    return Inlets(history.hot_flow, history.cold_flow, history.hot_in, history.cold_in)
+
+
+def from_test(
+    test: Result | None, blocks: History, reference: History, area: float, analysis: Analysis
+) -> Baseline:
+    wilson = _wilson_of(test)
+    assert wilson.model is not None
+    model, values = wilson.model, wilson.values
+
+    def inputs(history: History) -> dict[str, Array]:
+        known = {f"{side}_flow": history.flow(side) for side in history.sides}
+        known |= {f"{side}_temperature": history.mean(side) for side in history.sides}
+        if missing := [name for name in model.inputs if name not in known]:
+            raise InputError(f"The result under 'uses' needs {missing[0]}, which this log lacks.")
+        return {name: known[name] for name in model.inputs}
+
+    clean = area / response(model, values, inputs(blocks))
+    shifts = [
+        Shift("the clean test", (area / response(model, moved, inputs(blocks)) - clean) * 1e3)
+        for moved in _nudged(wilson, 1e-3)
+    ]
+    outside = 1 - predict(replace(wilson, domain=None), inputs(blocks)).in_range.mean()
+    if outside > 0.2:
+        message = (
+            f"{100 * outside:.0f} % of the log lies outside the flows and temperatures of the "
+            "clean test, so its clean U is extrapolated. Compare with 'clean_u: log'."
+        )
+        analysis.warn("extrapolated-clean-u", message)
+    if wilson.verdict != "ok":
+        analysis.warn("doubtful-clean-u", "The clean U comes from a fit marked 'caution'.")
+    usual = area / float(response(model, values, inputs(reference))[0])
+    return Baseline(clean / usual, usual, shifts=shifts)
+
+
+def _wilson_of(test: Result | None) -> Fit:
+    if test is None:
+        raise InputError("'clean_u: exchanger' needs an exchanger study. Name it under 'uses'.")
+    if test.kind != "exchanger":
+        raise InputError(f"'uses' names a {test.kind} study. The clean U needs an exchanger study.")
+    wilson = test.fits["wilson"]
+    lost = any(cell is None for row in wilson.covariance.matrix for cell in row)
+    if wilson.verdict == "rejected" or wilson.model is None or lost:
+        raise InputError(
+            f"The study '{test.study}' under 'uses' has no sound Wilson fit, so it gives no clean "
+            "U. Mend that study, or leave out 'uses' to take the clean U from the log."
+        )
+    return wilson
+
+
+def _nudged(fit: Fit, step: float) -> list[dict[str, float]]:
+    """The values moved by ``step`` standard errors along each axis of their covariance."""
+    names, matrix = fit.covariance.names, np.array(fit.covariance.matrix, dtype=float)
+    scale = np.maximum(np.sqrt(np.diag(matrix)), 1e-300)
+    strengths, axes = np.linalg.eigh(matrix / scale / scale[:, None])
+    moves = step * (axes * np.sqrt(np.maximum(strengths, 0))).T * scale
+    values = fit.values
+    return [values | {n: values[n] + d for n, d in zip(names, move, strict=True)} for move in moves]

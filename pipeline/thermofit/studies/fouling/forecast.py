@@ -1,0 +1,90 @@
+"""The present cycle carried forward at the reference conditions, and the day of a limit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from thermofit.arrays import Array
+from thermofit.fitting import student
+from thermofit.studies.fouling.judgement import Judgement
+from thermofit.studies.fouling.laws import Values
+from thermofit.studies.fouling.lumped import Fitted
+from thermofit.studies.fouling.settings import Limit
+
+SEARCHED = 10.0  # longest cycles; a limit further off is not dated
+STEPS = 2000
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The total resistance against the age of the last cycle, with its 95 % band."""
+
+    age: Array
+    total: Array
+    low: Array
+    high: Array
+    clean: float
+    limit: float  # as a total resistance
+
+    def reached(self) -> tuple[float | None, float | None, float | None]:
+        """The ages at which the limit is reached: expected, earliest and latest."""
+        expected, earliest, latest = map(self._crossing, (self.total, self.high, self.low))
+        return expected, earliest, latest
+
+    def _crossing(self, curve: Array) -> float | None:
+        beyond = np.flatnonzero(curve >= self.limit)
+        if not beyond.size:
+            return None
+        pair = slice(max(beyond[0] - 1, 0), beyond[0] + 1)
+        return float(np.interp(self.limit, curve[pair], self.age[pair]))
+
+
+def forecast_of(judgement: Judgement) -> Forecast:
+    """The band spans every law that the log does not tell from the best."""
+    frame = judgement.best.frame
+    course, settings = frame.course, frame.settings
+    end = course.age[-1] + max(SEARCHED * course.age.max(), settings.horizon or 0.0)
+    age = end * np.linspace(0, 1, STEPS) ** 2
+    total, half = _onward(judgement.best, age)
+    bands = [
+        (total, half),
+        *(_onward(law, age) for law in judgement.close if law is not judgement.best),
+    ]
+    low = np.fmin.reduce([curve - width for curve, width in bands])
+    high = np.fmax.reduce([curve + width for curve, width in bands])
+    clean = judgement.best.outcome.values["r_clean"]
+    limit = _as_resistance(settings.limit, clean, course.apparatus.area or 1.0)
+    return Forecast(age, total, np.maximum(low, np.minimum(clean, total) / 2), high, clean, limit)
+
+
+def _as_resistance(limit: Limit, clean: float, area: float) -> float:
+    by_unit = {
+        "": clean / limit.value,
+        "m^2*K/W": clean + limit.value,
+        "W/m^2/K": 1 / limit.value,
+        "W/K": area / limit.value,
+    }
+    return by_unit[limit.unit]
+
+
+def _onward(fitted: Fitted, age: Array) -> tuple[Array, Array]:
+    """The curve and the half-width of its band, by the delta method."""
+    law, frame, outcome = fitted.law, fitted.frame, fitted.outcome
+    now = frame.course.age[-1:]
+
+    def total(values: Values) -> Array:
+        grown = law.curve(values, age)
+        if law.logged:
+            grown = grown + law.logged(values)[-1] - law.curve(values, now)
+        return values["r_clean"] + grown + frame.starts(values)[-1] * law.leftover(values, age)
+
+    values = outcome.values
+    curve, slopes = total(values), []
+    for name, variance in zip(outcome.names, np.diag(outcome.covariance), strict=True):
+        step = 1e-6 * (abs(values[name]) + np.sqrt(np.nan_to_num(variance))) or 1e-12
+        slopes.append((total(values | {name: values[name] + step}) - curve) / step)
+    felt = np.any(slopes, axis=1)
+    jacobian, covariance = np.array(slopes)[felt], outcome.covariance[np.ix_(felt, felt)]
+    variance = np.einsum("ia,ij,ja->a", jacobian, covariance, jacobian)
+    scatter = outcome.fit.scatter
+    return curve, student(scatter.dof if scatter else None) * np.sqrt(np.abs(variance))

@@ -1,0 +1,136 @@
+"""What the report of a ``fouling`` study says and shows."""
+
+import numpy as np
+
+from thermofit.results.page import Heading, Section, TableView
+from thermofit.studies.fouling import charts
+from thermofit.studies.fouling.course import Course
+from thermofit.studies.fouling.forecast import Forecast
+from thermofit.studies.fouling.judgement import DAY, Judgement
+from thermofit.studies.fouling.local import Local
+from thermofit.studies.fouling.tables import forecast_ages
+from thermofit.studies.shared.exchange.tables import BALANCE_VIEW
+from thermofit.studies.shared.rivals import add_ranking
+from thermofit.studies.study import Analysis
+from thermofit.units import pretty
+
+_CLEAN_U = {
+    "log": "The clean U is fitted together with each law, as a function of the flows and "
+    "temperatures. The cleanest start of a cycle counts as clean: a deposit that the log never "
+    "sees removed is part of the clean resistance.",
+    "exchanger": "The clean U is that of the Wilson fit of the exchanger test, at each block's "
+    "flows and temperatures. The intervals allow for that fit's uncertainty.",
+    "plate": "The clean U follows from the plate's geometry and a published correlation, whose "
+    "film coefficients are taken as uncertain by 10 %.",
+}
+
+
+def describe(
+    analysis: Analysis,
+    judgement: Judgement,
+    source: str,
+    forecast: Forecast | None,
+    local: Local | None,
+) -> None:
+    best = judgement.best
+    course, trade = best.frame.course, charts.trade_unit(best.frame.course)
+    analysis.headline = [best.law.name if judgement.fouls else "linear", *["local"] * bool(local)]
+    analysis.shown_units |= {
+        **dict.fromkeys(("rf", "rf_inf", "rf_30", "r_clean"), trade),
+        **dict.fromkeys(("rate", "deposition", "removal"), f"{trade}/d"),
+        **dict.fromkeys(("time", "tau", "t_ind"), "d"),
+        **dict.fromkeys(("film_temperature", "hot_in", "cold_in"), "degC"),
+        "E": "kJ/mol",
+        "b": "1/Pa/h",
+    }
+    analysis.summary = [_answer(analysis, judgement)]
+    views = [_cleanings_view(trade)] if analysis.tables["cleanings"] else []
+    analysis.sections.append(
+        Section("Fouling resistance", (), charts.of_the_log(best), tuple(views))
+    )
+    if forecast:
+        analysis.summary.append(_outlook(analysis, forecast, course))
+        ages = forecast_ages(forecast, course, best.frame.settings.horizon)
+        chart = charts.of_the_forecast(forecast, best, ages)
+        analysis.sections.append(Section("Forecast", (_reference(course),), (chart,)))
+    if local:
+        text = (
+            f"At the end of the longest cycle, R_f runs from {1e3 * local.profile[0]:.3g} at the "
+            f"cold inlet to {1e3 * local.profile[-1]:.3g} m²·K/kW at the hot end. Its mean is "
+            f"{1e3 * local.profile.mean():.3g}, and the overall U shows {1e3 * local.apparent:.3g}."
+        )
+        analysis.sections.append(
+            Section("Along the plate", (text,), charts.of_the_channel(local, course))
+        )
+    if judgement.ranking:
+        add_ranking(analysis, judgement.ranking, table="laws", title="Rival laws")
+    if "balance" in analysis.tables:
+        analysis.sections.append(Section("Heat balance", tables=(BALANCE_VIEW,)))
+    analysis.method += [
+        f"The usable rows are averaged into {len(course.blocks):,} blocks. R_f is 1/U less the "
+        f"clean 1/U at the same flows and temperatures. {_CLEAN_U[source]}",
+        "All cycles share a law's constants, and each starts from whatever its cleaning left. "
+        + _reference(course),
+    ]
+
+
+def _answer(analysis: Analysis, judgement: Judgement) -> str:
+    best, course = judgement.best, judgement.best.frame.course
+    if course.balance.gravity == "reject":
+        return "The heat balance does not close, so this log gives no fouling constants."
+    if not judgement.fouls:
+        return (
+            "The log shows no growth of fouling, once the flows and temperatures are allowed for."
+        )
+    fit, unit = analysis.fits[best.law.name], pretty(charts.trade_unit(course))
+    values = fit.values
+    if best.law.name == "asymptotic" and fit.parameters["rf_inf"].status == "fitted":
+        return (
+            f"R_f levels off at {1e3 * values['rf_inf']:.3g} {unit}, with a time constant of "
+            f"{values['tau'] / DAY:.3g} days."
+        )
+    if best.law.name == "linear":
+        return f"R_f grows steadily, by {1e3 * values['rate'] * DAY:.3g} {unit} a day."
+    highest = 1e3 * np.max(best.outcome.fitted - best.clean)
+    law = best.law.name.replace("_", "-")
+    return f"R_f reaches {highest:.3g} {unit} in the log, and the {law} law describes it best."
+
+
+def _outlook(analysis: Analysis, forecast: Forecast, course: Course) -> str:
+    row, (expected, earliest, _) = analysis.tables["limit"][0], forecast.reached()
+
+    def day(name: str) -> str:
+        time = row[name]
+        return str(time)[:10] if course.timeline.dated else f"day {time / DAY:.1f}"
+
+    limit = f"{100 * forecast.clean / forecast.limit:.0f} % of its clean value"
+    if expected is None:
+        doubt = "" if earliest is None else f", though it could from {day('earliest')} on"
+        days = (forecast.age[-1] - course.age[-1]) / DAY
+        return f"U is not expected to fall to {limit} in the next {days:.0f} days{doubt}."
+    verb = "fell" if expected <= course.age[-1] else "falls"
+    if earliest is None:
+        return f"U {verb} to {limit} on about {day('time')}."
+    latest = f"to {day('latest')}" if row["latest"] is not None else "or later, perhaps never"
+    return f"U {verb} to {limit} on {day('time')} (95 %: {day('earliest')} {latest})."
+
+
+def _reference(course: Course) -> str:
+    usual = course.reference
+    flows = " and ".join(f"{usual.flow(side)[0]:.3g} kg/s {side}" for side in usual.sides)
+    return (
+        f"The reference conditions are the log's medians: {flows}, with inlets at "
+        f"{usual.hot_in[0] - 273.15:.1f} and {usual.cold_in[0] - 273.15:.1f} °C."
+    )
+
+
+def _cleanings_view(unit: str) -> TableView:
+    headings = (
+        Heading("time", "Time"),
+        Heading("source", "Source"),
+        Heading("rf_before", "R_f before", unit, 4),
+        Heading("rf_after", "R_f after", unit, 4),
+        Heading("rf_after_stderr", "± (1σ)", unit, 4),
+        Heading("complete", "Complete"),
+    )
+    return TableView("cleanings", "Cleanings", headings)

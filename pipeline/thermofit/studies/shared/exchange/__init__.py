@@ -1,0 +1,1 @@
+"""The reduction that the exchanger and fouling kinds share: readings in, checked UA out."""
