@@ -1,6 +1,8 @@
-"""The criteria by name. Settings import this module, so it loads nothing else."""
+"""The criteria by name. Settings import this module, so it loads nothing heavy."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
 
 Criterion = Literal[
     "bic",
@@ -38,3 +40,24 @@ LABELS: dict[Criterion, str] = {
 }
 BY_HALVES: tuple[Criterion, ...] = ("regularity", "stability", "consistency", "variability")
 BY_REFITTING: tuple[Criterion, ...] = ("cv", *BY_HALVES)
+
+_SPELLINGS = {
+    "f": "fisher",
+    "hqc": "hq",
+    "hqic": "hq",
+    "hannan_quinn": "hq",
+    "mallows": "cp",
+    "mallows_cp": "cp",
+    "cross_validation": "cv",
+    "true": "bic",
+    "false": None,
+    "none": None,
+}
+
+
+def _respelled(given: Any) -> Any:
+    name = str(given).strip().casefold().replace("-", "_").replace(" ", "_")
+    return _SPELLINGS.get(name, name)
+
+
+Select = Annotated[Criterion | None, BeforeValidator(_respelled)]  # for a ``select`` setting

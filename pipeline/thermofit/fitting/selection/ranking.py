@@ -110,5 +110,8 @@ def _order(by: Criterion, scores: Array, rss: Array, sizes: Array, n: float) -> 
     if by == "fisher":
         return order_by_f_test(rss, sizes, n)
     # Scores that differ by rounding alone tie; the smaller model wins, then the one given first.
-    mantissa, exponent = np.frexp(np.where(np.isnan(scores), np.inf, scores))
-    return np.lexsort((sizes, np.ldexp(mantissa.round(9), exponent)))
+    order = np.argsort(scores)
+    rising = scores[order]
+    level = np.empty(order.size, int)
+    level[order] = np.cumsum(~np.isclose(rising, np.roll(rising, 1), 1e-8, 0, equal_nan=True))
+    return np.lexsort((sizes, level))

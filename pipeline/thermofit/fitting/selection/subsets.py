@@ -47,16 +47,22 @@ def select_terms(
     search: Search = "auto",
     *,
     constant: bool = True,
+    weights: Array | None = None,
     runs: Array | None = None,
     ordered: bool = False,
+    independent: bool = False,
     resamples: int = RESAMPLES,
 ) -> Selection:
-    """Rank subsets of ``columns`` (rows by terms), each with a constant unless told otherwise."""
-    table = _standardised(columns, observed, constant)
+    """Rank subsets of ``columns`` (rows by terms), each with a constant unless told otherwise.
+
+    ``weights`` are inverse to the rows' standard deviations. ``independent`` counts every row,
+    whatever the residuals show.
+    """
+    table = _standardised(columns, observed, constant, weights)
     residuals = table[:, -1] - table[:, :-1] @ np.linalg.lstsq(table[:, :-1], table[:, -1])[0]
-    sampling = describe_sampling(residuals, runs, ordered, fewest=len(terms) + 6)
-    scale = float(np.mean((observed - constant * observed.mean()) ** 2))
-    table[:, -1] *= np.sqrt(scale)
+    sampling = describe_sampling(
+        residuals, runs, ordered, fewest=observed.size if independent else len(terms) + 6
+    )
     if len(terms) <= {"auto": MOST_FOR_ALL, "all": MOST_ON_REQUEST}.get(search, -1):
         search, included = "all", _every_subset(len(terms))
     else:
@@ -77,15 +83,17 @@ def _chosen(terms: Sequence[str], included: Array) -> tuple[str, ...]:
     return tuple(term for term, held in zip(terms, included, strict=True) if held)
 
 
-def _standardised(columns: Array, observed: Array, constant: bool) -> Array:
-    """The constant (zeros if there is none), the terms and the response, with mean squares of 1."""
+def _standardised(columns: Array, observed: Array, constant: bool, weights: Array | None) -> Array:
+    """The constant (zeros if there is none) and the terms, scaled alike, then the response."""
+    weights = np.ones(observed.size) if weights is None else weights / np.sqrt(np.mean(weights**2))
     table = np.column_stack([columns, observed]).astype(float)
     size = np.abs(table).max(axis=0)
     if constant:
-        table -= table.mean(axis=0)
+        table -= np.average(table, axis=0, weights=weights**2)
+    table *= weights[:, None]
     spread = np.sqrt(np.mean(table**2, axis=0))
-    table /= np.where(spread > 1e-12 * size, spread, np.inf)
-    return np.column_stack([np.full(observed.size, float(constant)), table])
+    table[:, :-1] /= np.where(spread > 1e-12 * size, spread, np.inf)[:-1]
+    return np.column_stack([weights * constant, table])
 
 
 def _every_subset(count: int) -> Array:

@@ -1,6 +1,6 @@
 """What to measure next: the few runs, within the allowed ranges, that would teach the most."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -15,28 +15,38 @@ from thermofit.results import Fit, Row
 from thermofit.results.page import Heading, Section, TableView
 from thermofit.settings import Block
 from thermofit.studies.study import Analysis
+from thermofit.units import parse_quantity
 
 MOST_CANDIDATES = 4096
 MOST_LEVELS = 201
+WIDENING = 2.0
+SETTLED = 0.2  # an undetermined constant needs its error cut to this share to count as determined
 DECADE_SPAN = 20.0  # a range wider than this ratio is also searched on a logarithmic scale
 
 Inputs = Mapping[str, Array]
 
 
 class NextRuns(Block):
-    runs: int = Field(3, ge=0, le=50, description="How many runs to suggest; 0 for none.")
+    runs: int = Field(default=3, ge=0, le=50, description="How many runs to suggest; 0 for none.")
     ranges: dict[str, tuple[float | str, float | str]] = Field(
-        {}, description="input: [low, high] that the rig allows; by default the range measured."
+        default={}, description="input: [low, high] that the rig allows; else the range measured."
     )
+
+    def without(self, inputs: Collection[str]) -> "NextRuns":
+        """These settings for a model from which some inputs have been dropped."""
+        ranges = {key: ends for key, ends in self.ranges.items() if key not in inputs}
+        return self.model_copy(update={"ranges": ranges})
 
 
 @dataclass(frozen=True)
 class Controls:
     """What an experimenter sets, where that is not the model's inputs themselves."""
 
+    tried: Inputs  # the values so far
     units: Mapping[str, str]
-    to_inputs: Callable[[Inputs], Inputs]
+    to_inputs: Callable[[Inputs], Inputs] = dict
     shown_units: Mapping[str, str] = field(default_factory=dict)
+    whole: Collection[str] = ()  # counts, which take no fractions
 
 
 def add_next_runs(
@@ -47,25 +57,30 @@ def add_next_runs(
     *,
     controls: Controls | None = None,
     sigma: Array | None = None,
+    widen: Collection[str] = (),
     table: str = "next_runs",
 ) -> list[Row]:
     """Add the tables ``next_runs`` and ``next_runs_gain``, and their section, for fit ``name``.
 
-    ``made`` holds the inputs (or the ``controls``) of the rows fitted, and ``sigma`` their stated
-    scatter. A fit with nothing to gain adds nothing.
+    ``made`` holds the inputs of the rows fitted, and ``sigma`` their stated scatter. Unless the
+    settings give its range, an input in ``widen`` may go from half to twice what was measured.
+    A fit with nothing to gain adds nothing.
     """
     fit = analysis.fits[name]
     if fit.model is None:
         return []
-    controls = controls or Controls(fit.model.inputs, dict)
-    ranges = _ranges(made, settings, controls.units)
+    controls = controls or Controls(made, fit.model.inputs)
+    widen = [key for key in widen if key in controls.tried and key not in settings.ranges]
+    ranges = _ranges(controls, settings, widen)
     free = [key for key, parameter in fit.parameters.items() if parameter.status != "fixed"]
     if not (settings.runs and free and ranges and np.isfinite(list(fit.values.values())).all()):
         return []
     candidates = _candidates(ranges)
+    candidates |= {key: candidates[key].round() for key in controls.whole if key in candidates}
     with np.errstate(all="ignore"):
         known, possible = (
-            _slopes(fit, free, controls.to_inputs(rows)) for rows in (made, candidates)
+            _slopes(fit, free, made),
+            _slopes(fit, free, controls.to_inputs(candidates)),
         )
     usable = np.isfinite(possible).all(axis=1)
     if not (np.isfinite(known).all() and usable.any() and possible[usable].any()):
@@ -75,31 +90,37 @@ def add_next_runs(
     gains = _gain_rows(plan, fit, free)
     analysis.add_table(table, rows, {key: controls.units.get(key, "") for key in ranges})
     analysis.add_table(f"{table}_gain", gains, {})
-    analysis.sections.append(_section(table, ranges, controls, gains, settings))
+    analysis.sections.append(_section(table, controls, gains, _scope(settings, widen)))
     return rows
 
 
 def _ranges(
-    made: Inputs, settings: NextRuns, units: Mapping[str, str]
+    controls: Controls, settings: NextRuns, widen: Collection[str]
 ) -> dict[str, tuple[float, float]]:
-    from thermofit.units import parse_quantity
-
-    ranges = {key: (float(np.min(values)), float(np.max(values))) for key, values in made.items()}
+    ranges = {}
+    for key, values in controls.tried.items():
+        factor = WIDENING if key in widen else 1.0
+        ranges[key] = (float(np.min(values)) / factor, float(np.max(values)) * factor)
     for key, ends in settings.ranges.items():
         place = f"Setting 'next_runs.ranges.{key}'"
         if key not in ranges:
             raise InputError(f"{place} names no input of the fit. {suggest(key, ranges)}")
         try:
-            low, high = sorted(
-                parse_quantity(end, units.get(key, "")) if isinstance(end, str) else end
-                for end in ends
-            )
+            low, high = sorted(_end(end, controls.units.get(key, "")) for end in ends)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         if not np.isfinite([low, high]).all():
             raise InputError(f"{place} needs two finite ends.")
         ranges[key] = (low, high)
     return ranges
+
+
+def _end(given: float | str, unit: str) -> float:
+    """A bare number is in the input's own unit."""
+    try:
+        return float(given)
+    except ValueError:
+        return parse_quantity(given, unit)
 
 
 def _candidates(ranges: Mapping[str, tuple[float, float]]) -> dict[str, Array]:
@@ -159,9 +180,10 @@ def _gain_rows(plan: Plan, fit: Fit, free: Sequence[str]) -> list[Row]:
         now = fit.parameters[name].stderr
         ratio = after / before if np.isfinite(before) and before > 0 else None
         expected = now * ratio if now and ratio else None
-        if np.isinf(after):
+        is_open = ratio is None or fit.parameters[name].status == "undetermined"
+        if np.isinf(after) or (is_open and (ratio or 0) > SETTLED):
             gain = "stays undetermined"
-        elif ratio is None:
+        elif ratio is None or is_open:
             gain, expected = "becomes determined", after * sigma if sigma else None
         else:
             gain = f"{100 * (1 - ratio):.0f} % narrower"
@@ -177,15 +199,13 @@ def _gain_rows(plan: Plan, fit: Fit, free: Sequence[str]) -> list[Row]:
     return rows
 
 
-def _section(
-    table: str,
-    ranges: Mapping[str, tuple[float, float]],
-    controls: Controls,
-    gains: Sequence[Row],
-    settings: NextRuns,
-) -> Section:
+def _scope(settings: NextRuns, widen: Collection[str]) -> str:
+    scope = "the ranges allowed" if settings.ranges else "the ranges already measured"
+    return scope + (f", with half to twice the {' and '.join(widen)} so far" if widen else "")
+
+
+def _section(table: str, controls: Controls, gains: Sequence[Row], within: str) -> Section:
     units = {**controls.units, **controls.shown_units}
-    within = "the ranges allowed" if settings.ranges else "the ranges already measured"
     text = [
         f"Within {within}, these runs would narrow the intervals most, the most useful first."
         " They assume that the equation holds there, so they cannot test its form."
@@ -201,7 +221,7 @@ def _section(
         "Suggested runs",
         (
             Heading("next_run", "Run", decimals=0),
-            *(Heading(key, key, units.get(key, "")) for key in ranges),
+            *(Heading(key, key, units.get(key, "")) for key in controls.tried),
         ),
     )
     gain = TableView(

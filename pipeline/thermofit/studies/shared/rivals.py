@@ -61,7 +61,10 @@ def ranking_rows(ranking: Ranking, key: str = "model") -> list[Row]:
                     key: name,
                     "parameters": ranking.sizes[index],
                     "rss": ranking.rss[index],
-                    **{criterion: scores[index] for criterion, scores in ranking.scores.items()},
+                    **{
+                        str(criterion): scores[index]
+                        for criterion, scores in ranking.scores.items()
+                    },
                     "survival": None if ranking.survival is None else ranking.survival[index],
                     "preferred_by": ", ".join(c for c in winners if winners[c] == name),
                 }

@@ -1,0 +1,1 @@
+"""A criterion equation: a power law in dimensionless groups."""
