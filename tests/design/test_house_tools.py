@@ -9,8 +9,8 @@ from thermofit.errors import InputError
 YEAR = 365.25 * 86400
 KWH = 3.6e6
 LOADS = ("heating", "ventilation", "hot_water", "pipe_loss", "total")
-# Table 1 of "Optimisation of energy-saving units for geothermal heat supply". Floor area, residents,
-# the five loads, the tank, the two tubes with their walls in mm, length, count, and the two k.
+# Table 1 of "Optimisation of energy-saving units for geothermal heat supply": floor area,
+# residents, loads, tank, (inner tube, outer tube and its wall in mm, length, count), and both k.
 PUBLISHED = [
     (40, 3, (3963, 1189, 872, 131, 6155), 25, (5, 32, 0.4, 0.5, 3), (1901.34, 935.01)),
     (60, 4, (5944, 1783, 1163, 174, 9065), 33, (5, 32, 0.4, 0.6, 4), (1782.51, 779.18)),

@@ -59,7 +59,9 @@ class Settings(Block):
     latent_heat: Annotated[float, quantity("J/kg", positive=True)] | None = Field(
         None, description="Of the vapour (steam's, or the trials')."
     )
-    vapour_density: _Density | None = Field(None, description="Of the vapour (steam's, or the trials').")
+    vapour_density: _Density | None = Field(
+        None, description="Of the vapour (steam's, or the trials')."
+    )
     blades: int | None = Field(None, ge=1, description="The number of blades (the trials').")
     blade_length: Length | None = Field(None, description="A blade's edge (the trials').")
     immersion: Length | None = Field(None, description="Its depth in the film (the trials').")

@@ -5,7 +5,9 @@ from thermofit.models.catalogue.model import NamedModel, Symbol
 _CITATION = "Khairnasov, D.Sc. thesis abstract on aluminium grooved heat pipes, Kyiv, 2017"
 _LOSSES = "a1*X - a2*irradiance*X^2"
 _ROLES = {
-    "efficiency": Symbol("", "useful heat over the sunlight on the collector", ("eta", "η")),
+    "efficiency": Symbol(
+        "", "useful heat over the sunlight on the collector", ("eta", "η"), fraction=True
+    ),
     "irradiance": Symbol("W/m^2", "sunlight on the collector's plane", ("e", "g")),
     "absorber": Symbol("K", "the absorber's temperature", ("t_absorber",)),
     "ambient": Symbol("K", "the air's temperature", ("t_ambient",)),
@@ -44,7 +46,7 @@ COLLECTORS = {
         f"efficiency = eta0*(1 - eta_pv) - {_LOSSES}",
         _CITATION,
         "printed",
-        {**_ROLES, "eta_pv": Symbol("", "the cells' electrical efficiency")},
+        {**_ROLES, "eta_pv": Symbol("", "the cells' electrical efficiency", fraction=True)},
         _PARAMETERS,
         published={"eta0": 0.72, "a1": 3.03, "a2": 0.029},
     ),

@@ -16,8 +16,8 @@ NEUTRAL_CURVE = NamedModel(
     },
     parameters={
         "A": Symbol("", "the minimum over that between free surfaces"),
-        "c": Symbol("", "scale of the wavenumber", span=(0.2, 3.0)),
-        "p": Symbol("", "exponent of the wavenumber", span=(1.0, 3.0)),
+        "c": Symbol("", "scale of the wavenumber"),
+        "p": Symbol("", "exponent of the wavenumber"),
     },
     published={"A": 2.597, "c": 0.7, "p": 2.085},
 )

@@ -9,7 +9,7 @@ class Symbol:
     unit: str
     meaning: str
     headers: tuple[str, ...] = ()  # a role's other names, in lower case
-    span: tuple[float, float] | None = None  # where a parameter is looked for
+    fraction: bool = False  # a role that cannot exceed 1
 
 
 @dataclass(frozen=True)

@@ -20,16 +20,16 @@ BODENSTEIN = NamedModel(
     "rebuilt",
     roles={
         "time": Symbol("s", "time since the gases were mixed", ("t",)),
-        "conversion": Symbol("", "share of the NO oxidised", ("alpha", "α")),
-        "nitric_oxide": Symbol("", "initial volume fraction of NO", ("no",)),
-        "oxygen": Symbol("", "initial volume fraction of O2", ("o2",)),
+        "conversion": Symbol("", "share of the NO oxidised", ("alpha", "α"), fraction=True),
+        "nitric_oxide": Symbol("", "initial volume fraction of NO", ("no",), fraction=True),
+        "oxygen": Symbol("", "initial volume fraction of O2", ("o2",), fraction=True),
         "pressure": Symbol("atm", "absolute pressure", ("p",)),
         "temperature": Symbol("K", "temperature of the gas"),
     },
     parameters={
-        "k": Symbol("1/s", "rate constant at 20 °C and 1 atm", span=(1.0, 1e4)),
-        "n": Symbol("", "exponent of pressure; 2 in the law", span=(1.0, 3.0)),
-        "E": Symbol("J/mol", "apparent activation energy", span=(-3e4, 3e4)),
+        "k": Symbol("1/s", "rate constant at 20 °C and 1 atm"),
+        "n": Symbol("", "exponent of pressure; 2 in the law"),
+        "E": Symbol("J/mol", "apparent activation energy"),
     },
     published={"n": 1.99, "E": -12100.0},  # from the paper's three times
 )

@@ -8,7 +8,7 @@ _CITATION = "Obodovich et al., Promyshlennaya Teplotekhnika 37(3), 2015"
 _TIME = Symbol("s", "time since the first reading fitted", ("t",))
 _OXYGEN = Symbol("mg/L", "dissolved oxygen", ("do", "dissolved oxygen", "o2", "concentration", "c"))
 _GROWTH_RATE = Symbol("1/s", "specific growth or dilution rate", ("mu", "μ", "dilution"))
-_KLA = Symbol("1/s", "volumetric mass transfer coefficient", span=(1e-5, 1.0))
+_KLA = Symbol("1/s", "volumetric mass transfer coefficient")
 _SATURATION = Symbol("mg/L", "oxygen at saturation, C*")
 _INITIAL = Symbol("mg/L", "oxygen at the first reading fitted")
 

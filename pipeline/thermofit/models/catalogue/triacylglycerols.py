@@ -20,7 +20,7 @@ TRIACYLGLYCEROLS = NamedModel(
     "printed",
     roles={
         "species": Symbol("", "three fatty acids, as in POP", ("tag", "triacylglycerol")),
-        "measured": Symbol("", "the species' measured share", ("share",)),
+        "measured": Symbol("", "the species' measured share", ("share",), fraction=True),
         "error": Symbol("", "the absolute error of that share"),
     },
     parameters={},

@@ -1,14 +1,19 @@
 """The settings of a formula study that names its model."""
 
+from typing import Annotated
+
 from pydantic import Field
 
-from thermofit.settings import Block, Names
+from thermofit.settings import Block, Fraction, Names
 
 Given = float | str
 
 
 class NamedModelSettings(Block):
     model: str | None = Field(None, description="A named model, in place of a formula.")
+    conditions: dict[str, Given] = Field(
+        {}, description="Named models: role: quantity, in place of a column of one value."
+    )
     window: tuple[Given, Given] | None = Field(
         None, description="Named models: fit only this range of the response, as [2 mg/L, 6 mg/L]."
     )
@@ -21,4 +26,10 @@ class NamedModelSettings(Block):
     )
     target: tuple[Given, Given] | None = Field(
         None, description="The quadratic model: the range of the response that is on target."
+    )
+    fatty_acids: dict[str, Annotated[Fraction, Field(ge=0)]] = Field(
+        {}, description="The triacylglycerols model: symbol: share, as in {P: 43.5 %}."
+    )
+    fatty_acid_error: Fraction | None = Field(
+        None, ge=0, lt=1, description="The triacylglycerols model: those shares' relative error."
     )
