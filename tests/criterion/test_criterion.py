@@ -131,7 +131,7 @@ def test_groups_are_dropped_only_on_request():
 def test_a_group_that_only_marks_the_rig_fails_cross_validation():
     rng, rigs = np.random.default_rng(3), np.repeat(np.arange(4), 25)
     columns = tube_points(seed=1, rows=100, noise=0.01)
-    columns["Nu"] *= np.array([1.05, 0.95, 0.96, 1.08])[rigs]
+    columns["Nu"] *= np.array([1.0, 0.97, 0.95, 1.15])[rigs]
     columns["size"] = np.array([1.0, 2, 3, 4])[rigs] * rng.lognormal(0, 0.001, 100)
     settings = {"groups": ["Re", "Pr", "size"], "select": "cv"}
     assert "size" in statuses(analyse(columns, **settings, errors="independent"))

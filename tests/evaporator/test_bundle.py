@@ -8,6 +8,7 @@ import pytest
 from ht import turbulent_Dittus_Boelter
 
 import thermofit
+from benchmarks.evaporator_coverage import bundle
 from benchmarks.tables import analyse_columns
 from simulations.evaporator import BUNDLE_SETTINGS, BUNDLE_TRUTH, bundle_records, bundle_state
 from thermofit.errors import InputError
@@ -144,3 +145,8 @@ def test_the_published_table_is_recognised():
 def test_mistakes_are_explained(settings, words):
     with pytest.raises(InputError, match=words):
         thermofit.analyse([TABLE], BUNDLE_SETTINGS | settings)
+
+
+def test_intervals_hold_the_truth():
+    held = [held for seed in range(25) for each in bundle(seed).values() for held in each]
+    assert 0.88 < np.mean(held) < 1

@@ -16,7 +16,7 @@ from thermofit.errors import InputError
 EXACT = film_trials(seed=0, noise=0)
 
 
-def analyse(columns, **settings):
+def analyse(columns, /, **settings):
     return analyse_columns(columns, FILM_SETTINGS | settings)
 
 

@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from scipy.signal import lfilter
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import LeaveOneGroupOut, LeaveOneOut, cross_val_predict
 
@@ -124,6 +125,21 @@ def test_weights_give_the_rss_of_weighted_least_squares():
     weights /= np.sqrt(np.mean(weights**2))
     ranking = select_terms(x, y, TERMS, weights=weights).ranking
     assert ranking.rss[-1] == pytest.approx(sm.WLS(y, sm.add_constant(x), weights**2).fit().ssr)
+
+
+@pytest.mark.parametrize("shared_by", ["rig", "neighbours"])
+def test_shared_errors_neither_hide_a_real_term_nor_admit_a_false_one(shared_by):
+    rigs, right = np.repeat(np.arange(10), 30), 0
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        slow = rng.normal(size=(10, 2))[rigs]
+        if shared_by == "neighbours":
+            slow = 0.3 * lfilter([1], [1, -0.95], rng.normal(size=(300, 2)), axis=0)
+        x = np.column_stack([rng.normal(size=300), slow[:, 0]])
+        y = 0.15 * x[:, 0] + slow[:, 1] + 0.1 * rng.normal(size=300)
+        how = {"runs": rigs} if shared_by == "rig" else {"ordered": True}
+        right += select_terms(x, y, ["real", "false"], resamples=0, **how).kept == ("real",)
+    assert right >= 26
 
 
 def test_too_few_rows_for_a_criterion_fall_back_on_bic():

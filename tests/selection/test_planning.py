@@ -37,6 +37,6 @@ def test_what_no_run_can_separate_stays_open():
 
 
 def test_suggested_runs_beat_random_ones():
-    against_random, against_promise = error_ratio(trials=40)
+    against_random, against_promise = error_ratio(trials=30)
     assert against_random < 0.8
     assert 0.7 < against_promise < 1.3

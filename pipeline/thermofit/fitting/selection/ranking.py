@@ -1,6 +1,7 @@
 """Rank a family of models by every criterion, and see how often the winner survives."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -32,11 +33,11 @@ class Ranking:
         by = by or self.by
         return _order(by, self.scores[by], self.rss, self.sizes, self.sampling.effective_n)
 
-    @property
+    @cached_property
     def best(self) -> str:
         return self.names[self.order()[0]]
 
-    @property
+    @cached_property
     def winners(self) -> dict[Criterion, str]:
         return {name: self.names[self.order(name)[0]] for name in self.scores}
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import fdtrc
 
 from thermofit.arrays import Array
 
@@ -18,6 +19,7 @@ class Sampling:
     effective_n: float
     runs: Array  # each row's run, numbered from 0
     pieces: Array  # rows of one piece are always redrawn together
+    whitened: bool = False  # the rows were transformed to take their dependence out
 
     @property
     def n(self) -> int:
@@ -56,8 +58,8 @@ def describe_sampling(
     """The dependence seen in the closest model's residuals; ``fewest`` floors the effective n."""
     n = residuals.size
     codes = np.zeros(n, int) if runs is None else np.unique(runs, return_inverse=True)[1]
-    serial = _serial_inflation(residuals, codes) if ordered else 1.0
-    effective = max(n / max(serial, _run_inflation(residuals, codes)), min(n, fewest))
+    serial = serial_inflation(residuals, codes) if ordered else 1.0
+    effective = max(n / max(serial, run_inflation(residuals, codes)), min(n, fewest))
     if codes.max() + 1 >= RUNS_TO_REDRAW:
         return Sampling(effective, codes, codes)
     pieces = np.arange(n)
@@ -67,7 +69,7 @@ def describe_sampling(
     return Sampling(effective, codes, pieces)
 
 
-def _serial_inflation(residuals: Array, runs: Array) -> float:
+def serial_inflation(residuals: Array, runs: Array) -> float:
     """Rows per independent row, by Geyer's (1992) initial positive sequence."""
     n = residuals.size
     products = np.zeros(n + n % 2)
@@ -82,10 +84,8 @@ def _serial_inflation(residuals: Array, runs: Array) -> float:
     return max(float(summed), 1.0)
 
 
-def _run_inflation(residuals: Array, runs: Array) -> float:
+def run_inflation(residuals: Array, runs: Array) -> float:
     """Kish's design effect, where the runs' mean residuals differ by more than chance."""
-    from scipy.special import fdtrc
-
     sizes = np.bincount(runs)
     n, count = residuals.size, sizes.size
     if not 1 < count < n:

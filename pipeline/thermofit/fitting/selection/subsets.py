@@ -12,6 +12,7 @@ from thermofit.arrays import Array
 from thermofit.fitting.selection.names import BY_REFITTING, Criterion, Search
 from thermofit.fitting.selection.ranking import RESAMPLES, Ranking, rank, with_survival
 from thermofit.fitting.selection.sampling import describe_sampling
+from thermofit.fitting.selection.whitening import residuals_of, whitened
 
 MOST_FOR_ALL = 12  # candidates up to which 'auto' tries every subset
 MOST_ON_REQUEST = 16
@@ -59,10 +60,12 @@ def select_terms(
     whatever the residuals show.
     """
     table = _standardised(columns, observed, constant, weights)
-    residuals = table[:, -1] - table[:, :-1] @ np.linalg.lstsq(table[:, :-1], table[:, -1])[0]
-    sampling = describe_sampling(
-        residuals, runs, ordered, fewest=observed.size if independent else len(terms) + 6
-    )
+    fewest = observed.size if independent else len(terms) + 6
+    sampling = describe_sampling(residuals_of(table), runs, ordered, fewest)
+    if sampling.effective_n < sampling.n:
+        plain, table = table, whitened(table, sampling.runs, ordered)
+        left = describe_sampling(residuals_of(table), runs, ordered, fewest).effective_n
+        sampling = replace(sampling, effective_n=left, whitened=table is not plain)
     if len(terms) <= {"auto": MOST_FOR_ALL, "all": MOST_ON_REQUEST}.get(search, -1):
         search, included = "all", _every_subset(len(terms))
     else:

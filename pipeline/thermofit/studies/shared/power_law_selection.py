@@ -86,7 +86,7 @@ def _doubts(analysis: Analysis, structure: Structure, name: str) -> None:
         report = analysis.note if structure.law.groups else analysis.warn
         report(
             "groups-dropped",
-            f"{LABELS[by]} leaves out {', '.join(dropped)}. The intervals take that as given.",
+            f"Left out by {LABELS[by]}: {', '.join(dropped)}. The intervals take that as given.",
             name,
         )
     _stand_ins(analysis, structure, dropped, name)

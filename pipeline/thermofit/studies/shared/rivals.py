@@ -118,6 +118,8 @@ def _backers(ranking: Ranking, name: str) -> str:
 
 def _dependence(ranking: Ranking) -> str:
     sampling, sentences = ranking.sampling, []
+    if sampling.whitened:
+        sentences.append("The rows share errors, so the scores are of generalised least squares.")
     if sampling.effective_n < sampling.n:
         sentences.append(
             f"The residuals are correlated, so the {sampling.n:,} points count as"
