@@ -47,20 +47,14 @@ def straight_baseline(x: Array, y: Array, before: slice, after: slice) -> Array:
     return fit_line(xs, ys)(x)
 
 
-def tangential_baseline(x: Array, y: Array, before: slice, after: slice) -> Array:
-    """Passes from the tangent before the peak to the one after, in step with the peak's area.
-
-    This is the baseline of a sample whose heat capacity changes as it converts.
-    """
-    return sigmoid_between(
-        x, y, fit_line(x[before], y[before])(x), fit_line(x[after], y[after])(x), before, after
-    )
-
-
 def sigmoid_between(
     x: Array, y: Array, early: Array, late: Array, before: slice, after: slice
 ) -> Array:
-    """``(1 - a) * early + a * late``, where ``a`` is the share of the peak's area so far."""
+    """``(1 - a) * early + a * late``, where ``a`` is the share of the peak's area so far.
+
+    With the flanks' tangents as ``early`` and ``late``, this is the tangential-sigmoid baseline
+    of a sample whose heat capacity changes as it converts.
+    """
     peak = slice(before.stop - 1, after.start + 1)
     share = np.interp(x, x[peak][[0, -1]], [0.0, 1.0])
     for _ in range(50):

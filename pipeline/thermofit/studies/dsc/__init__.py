@@ -1,0 +1,1 @@
+"""Differential scanning calorimetry: peaks, enthalpies and crystallisation kinetics."""

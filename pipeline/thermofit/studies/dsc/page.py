@@ -1,0 +1,2 @@
+def describe(analysis, found):
+    pass
