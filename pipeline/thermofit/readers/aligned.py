@@ -3,18 +3,19 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from thermofit.readers.grid import ALIGNED, BREAK, Grid, split_cells
 
 Span = tuple[int, int]
 
-_WORDS = re.compile(r'"[^"]*"|\S+')
+_WORDS = re.compile(r'"[^"]*"|[^ \t]+')
 _STAMPS = re.compile(r'"[^"]*"|\S+(?: \d\d?:\d\d\S*(?: [AP]M\b)?)?')
 _PHRASES = re.compile(r"\S+(?: \S+)*")
 _NAMES = re.compile(
     r'"[^"]*"|[^\s(\[]*[(\[][^()\[\]]{0,40}[)\]]\S*|\S+?, \S+|\S+(?: ?[(\[][^()\[\]]{0,40}[)\]])?'
 )
-_NUMBER = re.compile(r"[-+]?[.,]?\d[-+\d.,:/eEdDT]*")
+_NUMBER = re.compile(r"[-+]?[.,]?\d[-+\d.,:/'\xa0\u202feEdDT]*")
 _LABEL = re.compile(r"^\s*(?:[#%!]+|[A-Za-z]+:(?=\s))")
 _HEADER_ROWS = 4
 
@@ -67,7 +68,7 @@ def _column_spans(lines: Sequence[str], pattern: re.Pattern[str], count: int) ->
     rows = [[cell.span() for cell in pattern.finditer(line)] for line in lines]
     columns = zip(*(row for row in rows if len(row) == count), strict=True)
     spans = [(min(a for a, _ in cells), max(b for _, b in cells)) for cells in columns]
-    apart = all(left[1] < right[0] for left, right in zip(spans, spans[1:], strict=False))
+    apart = all(left[1] < right[0] for left, right in pairwise(spans))
     padded = any("  " in line for line in lines)
     return spans if apart and padded else []
 

@@ -17,7 +17,7 @@ _KNOWN = (
     (
         rb"^(?:\xff\xfe)?CLOSED",
         r"\.\d{3}",
-        "a TA Instruments data file. In Universal Analysis, choose File > Export Data File, as text",
+        "a TA Instruments file. In Universal Analysis, choose File > Export Data File, as text",
     ),
     (
         rb"TRIOS|proceduresegments",
@@ -54,6 +54,7 @@ def refuse_binary(data: bytes, file: str) -> NoReturn:
     telling = (data[:20000] + data[-20000:]).replace(b"\0", b"")
     advice = [text for signature, _, text in _KNOWN if re.search(signature, telling)]
     advice += [text for _, suffix, text in _KNOWN if re.search(f"(?:{suffix})$", file.lower())]
+    advice += [_UNPACK] * data.startswith(b"PK\x03\x04")
     advice.append(
         "not a table. Export the data as text, CSV or xlsx from the program that wrote it"
     )

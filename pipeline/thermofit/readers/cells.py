@@ -32,12 +32,13 @@ def to_arrow(values: Array, valid: Array | None = None) -> Any:
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [bits, buffer])
 
 
-def to_numpy(array: Any, dtype: Any) -> Array:
+def to_numpy(array: Any, dtype: Any, copy: bool = True) -> Array:
     """The values of an array of fixed width; those under its nulls are arbitrary."""
     if not len(array):
         return np.empty(0, dtype)
     skipped = array.offset * np.dtype(dtype).itemsize
-    return np.frombuffer(array.buffers()[1], dtype, len(array), skipped).copy()
+    values = np.frombuffer(array.buffers()[1], dtype, len(array), skipped)
+    return values.copy() if copy else values
 
 
 def to_mask(flags: Any) -> Array:

@@ -75,10 +75,10 @@ def iso_times(times: Array, zone: str) -> list[str]:
 
 def settle_order(readings: Mapping[str, Array]) -> str | None:
     """The one order of day and month that fits, or in which a log runs on through midnight."""
-    times = {order: np.unique(dates[~np.isnat(dates)]) for order, dates in readings.items()}
-    orders = list(times)
+    orders = list(readings)
     if all(np.array_equal(readings[orders[0]], readings[o], equal_nan=True) for o in orders[1:]):
         return orders[0] if orders else None
+    times = {order: np.unique(dates[~np.isnat(dates)]) for order, dates in readings.items()}
     if min(map(len, times.values())) < 3:
         return None
     gaps = {order: np.diff(moments) / SECOND for order, moments in times.items()}

@@ -28,7 +28,7 @@ class Block:
     """The cells of one table, column by column."""
 
     headings: Sequence[Heading]
-    cells: Sequence[Cells]
+    cells: Sequence[Cells | Array]  # an array where the numbers are already parsed
     lines: Array
     separator: str
     reading: Reading
@@ -47,12 +47,9 @@ class Block:
         return any(re.fullmatch(r"[^,a-df-z:/]*,\d[^:]*", t) for e in self.examples for t in e)
 
     @cached_property
-    def marks(self) -> list[tuple[set[str], int | None]]:
-        return [numerals.decimal_marks(cells) for cells in self.cells]
-
-    @cached_property
     def proved_marks(self) -> set[str]:
-        return set().union(*(proved for proved, _ in self.marks))
+        texts = (cells for cells in self.cells if not isinstance(cells, np.ndarray))
+        return set().union(*(numerals.decimal_marks(cells)[0] for cells in texts))
 
     def place(self, index: int, row: int) -> str:
         return (
@@ -87,7 +84,7 @@ def typed_columns(block: Block) -> list[Column]:
 
 def _joined_stamps(block: Block, is_dated: list[bool], is_clock: list[bool]) -> dict[int, Cells]:
     """A date and the time of day beside it: both columns get the two together."""
-    for day in np.flatnonzero(is_dated):
+    for day in np.flatnonzero(is_dated).tolist():
         beside = [i for i in (day + 1, day - 1) if 0 <= i < len(is_clock) and is_clock[i]]
         clocks = (re.search(r"\d+:\d\d.*", text) for text in block.examples[day])
         if beside and not any(found and found[0].strip("0:.") for found in clocks):
@@ -98,7 +95,7 @@ def _joined_stamps(block: Block, is_dated: list[bool], is_clock: list[bool]) -> 
             gap = text_cells.from_strings([" @ "])[0]
             joined = pc.binary_join_element_wise(days, block.cells[beside[0]], gap)
             joined = pc.replace_substring_regex(joined, ".* @ $", "")
-            return dict.fromkeys((int(day), int(beside[0])), joined)
+            return dict.fromkeys((day, beside[0]), joined)
     return {}
 
 
@@ -164,7 +161,7 @@ def _clocked(column: Column, block: Block, index: int) -> Column:
 def _numbered(column: Column, block: Block, index: int) -> Column:
     cells, plain = block.cells[index], block.plain[index]
     points_only = not block.has_commas and block.reading.options.decimal != ","
-    if plain is not None and (points_only or not block.separator):
+    if plain is not None and (points_only or not block.separator or plain is cells):
         read = numerals.screened(plain, {})
         return replace(column, values=read.values, bad=read.bad)
     bare, unit = numerals.without_unit(cells, block.examples[index])

@@ -39,7 +39,7 @@ _NOISE = re.compile(
     r"|(?<![^\W\d])(?:t|г|р|года|року)(?![^\W\d])"
 )
 _COMPACT = r"^([12][0-9]{3})([01][0-9])([0-3][0-9])[T _]?([0-2][0-9])([0-5][0-9])([0-5][0-9])"
-_DOTTED_CLOCK = r"^(\S{6,} [0-9]{1,2})[.-]([0-9]{2})[.-]([0-9]{2})$"
+_DOTTED_CLOCK = r"^(\S{6,}[ _T][0-9]{1,2})[.-]([0-9]{2})[.-]([0-9]{2})$"
 
 
 @dataclass(frozen=True)
@@ -124,13 +124,18 @@ def parse_clock(cells: Cells) -> Array:
 
 
 def parse_dates(cells: Cells, order: str | None) -> Dates:
+    first = _parse_spelt(cells[:1], order)
+    iso = pa.timestamp("us", None if first.offsets is None else "UTC")
     try:
-        pc.cast(cells[:8], pa.timestamp("us"))
-        stamps = text_cells.to_numpy(pc.cast(cells, pa.timestamp("us")), "datetime64[us]")
+        pc.cast(cells[:8], iso)
+        stamps = text_cells.to_numpy(pc.cast(cells, iso), "datetime64[us]")
     except pa.ArrowInvalid:
         return _parse_spelt(cells, order)
-    sane = (stamps > np.datetime64("1801")) & (stamps < np.datetime64("2200"))
-    return Dates({"": np.where(sane, stamps, NOT_A_TIME)})
+    stamps[(stamps < np.datetime64("1801")) | (stamps >= np.datetime64("2200"))] = NOT_A_TIME
+    if first.offsets is None:
+        return Dates({"": stamps})
+    # Arrow gave UTC, which is put on the clock of the first row.
+    return Dates({"": stamps + first.offsets.astype("timedelta64[s]")}, first.offsets)
 
 
 def _parse_spelt(cells: Cells, order: str | None) -> Dates:
@@ -177,6 +182,13 @@ def _day_readings(days: Sequence[str], given: str | None) -> dict[str, Array]:
 def from_serial(values: Array) -> tuple[Array, str] | None:
     """Numbers that can only be dates between 1990 and 2100, and the name of their count."""
     finite = values[np.isfinite(values)]
+    for digits in (8, 12, 14):
+        first = 10.0 ** (digits - 4)
+        if len(finite) and np.all((finite > 1990 * first) & (finite < 2100 * first)):
+            texts = [f"{value:.0f}" + "00" * (digits == 12) for value in values]
+            times = _parse_spelt(text_cells.from_strings(texts), "ymd").readings[""]
+            if np.count_nonzero(~np.isnat(times)) == len(finite):
+                return times, "digits from the year down"
     for name, low, high, scale, zero in (
         ("Excel serial days", 32874, 73051, 86400.0, -25569 * 86400),
         ("Unix seconds", 6.3e8, 4.1e9, 1.0, 0),

@@ -14,9 +14,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1251", "cp437", "cp850", "cp866", "koi8-u", "mac-roman", "cp1250")
+_EASTERN = ("cp932", "gb18030", "cp949")
 _UNIT_SIGNS = re.compile(
     r"[°º] ?[CСFKcс](?![^\W\d])|(?<![^\W\d])µ[gVWml]\b|[mм][²³]|(?<=\w)·(?=\w)"
+    r"|℃|(?<=\d)\xa0(?=\d{3})"
 )
+_TRADE_WORDS = re.compile("(?i)темп|мас[ас]|врем|час|расход|витрат|дата|тепл|давл|тиск|вод[аиы]")
 _WORD = re.compile(r"[^\W\d_]+")
 _CYRILLIC = re.compile(r"[а-яёіїєґ]+", re.IGNORECASE)
 _COMMON_CYRILLIC = frozenset("оеаинтсрвлкмдпуіячг")
@@ -79,13 +82,14 @@ def _guess_code_page(data: bytes) -> str:
     """
     lines = (line[:2000] for line in data.splitlines() if not line.isascii())
     telling = b"\n".join(list(dict.fromkeys(lines))[:100])
-    scores = {name: _sense(telling.decode(name, "replace")) for name in ("utf-8", *_CODE_PAGES)}
-    best = max((*_CODE_PAGES, "utf-8"), key=scores.__getitem__)
+    candidates = (*_CODE_PAGES, "utf-8", *_EASTERN)
+    scores = {name: _sense(telling.decode(name, "replace")) for name in candidates}
+    best = max(candidates, key=scores.__getitem__)
     if scores[best] >= 0:
         return best
     from charset_normalizer import from_bytes
 
-    found = from_bytes(telling, cp_isolation=["cp932", "gb18030", "cp949", "cp1253"]).best()
+    found = from_bytes(telling, cp_isolation=[*_EASTERN, "cp1253"]).best()
     return found.encoding if found else best
 
 
@@ -93,7 +97,7 @@ def _sense(text: str) -> float:
     text, signs = _UNIT_SIGNS.subn(" ", text)
     odd = sum(not (c.isascii() or c.isalpha() or c in _USUAL_SIGNS) for c in text)
     words = [word for word in _WORD.findall(text) if not word.isascii()]
-    return 4 * signs - 2 * odd + sum(map(_word_sense, words))
+    return 4 * signs + 8 * len(_TRADE_WORDS.findall(text)) - 2 * odd + sum(map(_word_sense, words))
 
 
 def _word_sense(word: str) -> float:

@@ -34,7 +34,7 @@ def in_si(column: Column, table: Table) -> tuple[Array, str]:
 
 
 def _describe_table(table: Table) -> dict[str, Any]:
-    run = asdict(table.info) | {"rate": table.info.rate}
+    run: dict[str, Any] = asdict(table.info) | {"rate": table.info.rate}
     return {
         "name": table.name,
         "rows": table.rows,

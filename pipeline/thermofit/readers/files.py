@@ -9,6 +9,7 @@ from pathlib import Path
 from thermofit.errors import InputError
 from thermofit.readers import limits, workbooks
 from thermofit.readers.binary import is_binary, refuse_binary
+from thermofit.readers.clean import read_clean
 from thermofit.readers.decoding import decode
 from thermofit.readers.document import Content, Document, Reading, ReadOptions, Table
 from thermofit.readers.general import read_general
@@ -27,8 +28,7 @@ def read_file(path: str | PathLike[str], options: ReadOptions | None = None) -> 
     path = Path(path)
     reading = Reading(path.name, options or ReadOptions())
     data = _bytes_of(path)
-    container, encoding, grids = _grids_of(data, reading)
-    content = _content_of(grids, container, reading)
+    content, encoding = read_clean(data, reading) or _read_any(data, reading)
     tables = tuple(with_whole_mass(table, reading) for table in content.tables if table.rows)
     if not tables:
         raise NoTableError(
@@ -76,12 +76,13 @@ def _grids_of(data: bytes, reading: Reading) -> tuple[str, str | None, list[Grid
     return "", encoding, [grid_of(text, reading)]
 
 
-def _content_of(grids: list[Grid], container: str, reading: Reading) -> Content:
+def _read_any(data: bytes, reading: Reading) -> tuple[Content, str | None]:
+    container, encoding, grids = _grids_of(data, reading)
     chosen = grids
     if reading.options.sheet is not None and container in ("xlsx", "xls", "ods"):
         chosen = [workbooks.pick_sheet(grids, reading)]
     vendor = None if reading.options.header_line else read_vendor(chosen, grids, reading)
-    return vendor or read_general(chosen, container, reading)
+    return vendor or read_general(chosen, container, reading), encoding
 
 
 def _note_dropped(tables: tuple[Table, ...], reading: Reading) -> None:

@@ -12,8 +12,6 @@ from thermofit.readers.programme import key_values, metadata_of, stated_info
 from thermofit.readers.roles import recognise
 from thermofit.readers.tables import build_table, drop_rows
 
-_FORMATS = {"\t": "tsv", ALIGNED: "aligned text"}
-
 
 def read_general(grids: Sequence[Grid], container: str, reading: Reading) -> Content:
     tables: list[Table] = []
@@ -33,7 +31,11 @@ def read_general(grids: Sequence[Grid], container: str, reading: Reading) -> Con
                 f"{skipped} rows of numbers above the header in line {layout.top + 1} were not "
                 "read. Set 'header_line' to read them instead.",
             )
-    return Content(container or _FORMATS.get(grids[0].separator, "csv"), tables, metadata)
+    return Content(container or text_format(grids[0]), tables, metadata)
+
+
+def text_format(grid: Grid) -> str:
+    return {"\t": "tsv", ALIGNED: "aligned text"}.get(grid.separator, "csv")
 
 
 def _side_by_side(grid: Grid, layout: Layout, info: RunInfo, reading: Reading) -> list[Table]:

@@ -96,7 +96,7 @@ class Grid:
     def text_lines(self, start: int = 0, stop: int | None = None) -> Iterator[tuple[int, str]]:
         """The lines in a range that hold some text, each with its row."""
         rows = start + np.flatnonzero(self.filled[start:stop] > self.values[start:stop])
-        return ((int(row), self.line(row)) for row in rows)
+        return ((row, self.line(row)) for row in rows.tolist())
 
 
 def grid_of_rows(rows: Sequence[Sequence[str]], name: str) -> Grid:

@@ -15,7 +15,7 @@ _MANGLED_DEGREE = re.compile(
 _MANGLED_MICRO = re.compile("[\ufffd?æ](?=[VgW]\\b)")
 # Units that are as likely to be a subscript: they count only after the name of their quantity.
 _QUANTITY_NAMES = {
-    "s": r"time|zeit|время|час|^t$|^τ$|tau|duration|elapsed",
+    "s": r"time|zeit|время|час|(?-i:^t$)|^τ$|tau|duration|elapsed",
     "K": r"temp|темп|superheat|^d?t(?:$|[_ \d])|^t(?:in|out|hot|cold|sat|wall|amb|[sr])$",
     "kg": r"mass|weight|gewicht|мас|вес|вага|^m$|^tg$",
     "W": r"power|heat|duty|load|leistung|мощн|потуж|^[qp]$",
@@ -86,7 +86,7 @@ def _bracketed(header: str) -> Heading | None:
     if not found or not found[1]:
         return None
     name, unit = found[1], (found[2] or found[3] or found[4] or "").strip()
-    if (whole := _suffixed(header)) and len(whole.name) < len(name):  # U, W/(m2 K)
+    if re.search(r"/\s*\(", header) and (whole := _suffixed(header)):  # U, W/(m2 K)
         return whole
     if found[3] is not None:
         if (unit == "in" and not _names_quantity(name, unit)) or header.endswith(f"{name}(t)"):
@@ -99,7 +99,7 @@ def _bracketed(header: str) -> Heading | None:
 def _suffixed(header: str) -> Heading | None:
     for divider in _DIVIDER.finditer(header):
         name, rest = header[: divider.start()], header[divider.end() :]
-        unit = rest.replace("_per_", "/").replace("_", "/")
+        unit = re.sub(r"_per_|_|(?:(?<=^m3)|(?<=^kg))(?=[hs]$)", "/", rest)
         if not name or not re.search(r"[^\W\d]|%", unit) or not is_unit(unit):
             continue
         if "," not in divider[0] and si_unit(unit) not in _USUAL_QUANTITIES:
@@ -111,7 +111,8 @@ def _suffixed(header: str) -> Heading | None:
             continue
         if divider[0] == "_":  # a name that a formula can use stays whole
             return Heading(header, header, normalise(unit), (name,))
-        return Heading(header, name, normalise(unit))
+        inlet = (f"{name} in",) if "in" in divider[0] else ()  # Hot in °C
+        return Heading(header, name, normalise(unit), inlet)
     return None
 
 

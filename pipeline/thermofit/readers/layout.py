@@ -90,8 +90,13 @@ def _is_header(row: list[str], numeric: Array) -> bool:
 
 
 def _is_units(row: list[str]) -> bool:
-    units = [unit_in_cell(cell) for cell in row[1:] if cell] or [unit_in_cell(c) for c in row]
-    return bool(row) and 2 * sum(unit is not None for unit in units) > len(units)
+    """Whether a row gives units. Its first cell may be a label, and t, m or h may be names."""
+    cells = [cell for cell in row if cell]
+    units = [cell for cell in cells if unit_in_cell(cell) is not None]
+    if all(len(cell) == 1 and cell.isalpha() for cell in units):
+        return bool(cells) and all(cell in "smghKCFWVAJN" for cell in cells)
+    labelled = bool(row[0]) and row[0] not in units
+    return 2 * len(units) > len(cells) - labelled
 
 
 def _header(grid: Grid, core: Array, numeric: Array, start: int) -> list[int]:
@@ -104,13 +109,14 @@ def _header(grid: Grid, core: Array, numeric: Array, start: int) -> list[int]:
     names = grid.row(last)
     last = next(row for row in texts if grid.row(row) == names)  # it may be repeated on each page
     header = [last]
-    while len(header) < 4 and header[0] - 1 in texts:
-        row = grid.row(header[0] - 1)
+    for above in reversed([row for row in texts if row < last][-3:]):
+        row, gap = grid.row(above), header[0] - above
         named = _names_over(row, numeric)
-        names_the_units = len(header) == 1 and _is_units(names) and named >= len(numeric) - 1
-        if not (named > 1 and names_the_units) and (named < len(numeric) or len(row) < 3):
+        over_units = len(header) == 1 and gap <= 2 and _is_units(names)
+        is_names = over_units and named >= max(min(2, len(numeric)), len(numeric) - 1)
+        if not is_names and (gap > 1 or named < len(numeric) or len(row) < 3):
             break
-        header.insert(0, header[0] - 1)
+        header.insert(0, above)
     return _with_units_row(grid, last) if len(header) == 1 else header
 
 
@@ -174,7 +180,7 @@ def _shift(grid: Grid, row: int, core: Array, reading: Reading) -> int:
         )
     reading.warn(
         "short-header",
-        f"Line {row + 1} has fewer names than the rows have cells. They were matched from the left.",
+        f"Line {row + 1} has fewer names than the rows have cells. They count from the left.",
     )
     return 0
 
@@ -200,7 +206,7 @@ def _body(
     for index in texts[~is_data[texts] | (grid.values[below[texts]] < len(numeric) / 2)][
         :_SEARCHED
     ]:
-        row = grid.row(below[index])
+        row = grid.row(int(below[index]))
         if row in names:
             is_data[index] = False
         elif not is_data[index] and _starts_another_table(grid, below[index], numeric, names):
@@ -212,7 +218,7 @@ def _body(
             )
             break
     rows = below[:end][is_data[:end]]
-    while len(rows) and _is_footer(grid.row(rows[-1]), numeric):
+    while len(rows) and is_footer(grid.row(rows[-1]), numeric[0]):
         rows = rows[:-1]
     last = rows[-1] if len(rows) else -1
     inside, filled = below <= last, grid.filled[below] > 0
@@ -228,17 +234,17 @@ def _starts_another_table(grid: Grid, row: int, numeric: Array, names: list[list
     if len(set(cells)) < 2 or not _is_header(cells, numeric[: len(cells)]):
         return False
     following = row + 1 + np.flatnonzero(grid.filled[row + 1 : row + 8])
-    if not len(following) or any(grid.row(index) in names for index in following):
+    if not len(following) or any(grid.row(index) in names for index in following.tolist()):
         return False
     return bool(grid.values[following[:2]].any())
 
 
-def _is_footer(row: list[str], numeric: Array) -> bool:
+def is_footer(row: list[str], first_number: int) -> bool:
     label = next(cell for cell in row if cell)
     if _SUMMARY.fullmatch(label):
         return True
     is_word = label[0].isalpha() and not NO_READING.fullmatch(label)
-    return is_word and row.index(label) == numeric[0]
+    return is_word and row.index(label) == first_number
 
 
 def _well_formed(

@@ -153,7 +153,8 @@ def _clock_changes(table: Table, time: Column, rows: Array, seconds: Array) -> l
         return []
     usual = float(np.median(steps))
     changes: list[int] = []
-    for before in np.flatnonzero((steps <= 0) & (np.abs(steps + _HOUR - usual) <= usual / 2)):
+    an_hour_back = (steps <= 0) & (np.abs(steps + _HOUR - usual) <= usual / 2) & (usual > 0)
+    for before in np.flatnonzero(an_hour_back).tolist():
         moment = time.values[rows[before + 1]].item()
         is_night = moment.hour <= 3 and moment.minute * 60 <= 1.5 * usual
         if not is_night or (steps[before] == 0 and moment.weekday() != 6):
@@ -161,7 +162,7 @@ def _clock_changes(table: Table, time: Column, rows: Array, seconds: Array) -> l
         first_pass = np.arange(max(0, before + 1 - round(_HOUR / usual)), before + 1)
         second_pass = np.minimum(first_pass + len(first_pass), len(rows) - 1)
         if _differ(table, time, rows[first_pass], rows[second_pass]).any():
-            changes.append(int(before) + 1)
+            changes.append(before + 1)
     return changes
 
 

@@ -14,15 +14,16 @@ from thermofit.readers.cells import Cells, matches
 from thermofit.units import is_unit, normalise
 
 NO_READING = re.compile(
-    r"(?i)[-–—?*#._ ]+|#.*[!?]|#?n[/.]?[ad]\.?|[-+]?(?:nan|inf(?:inity)?|1\.#\w+)|nat|null|none|<na>"
+    r"(?i)[-–—?*#._ ]+|#.*[!?]|#?n[/.]?[ad]\.?|[-+]?(?:nan|inf(?:inity)?|1\.#\w+)|null|none|<na>"
     r"|\[-?\d+\].*|bad\b.*|i/o timeout|pt created|no (?:data|sample|result|value|good data.*)"
-    r"|shutdown|intf shut|comm fail\w*|scan off|calc (?:failed|off)|configure|not connect\w*|missing"
+    r"|shutdown|intf shut|comm fail\w*|scan off|calc (?:failed|off)|configure|not connect\w*"
     r"|(?:over|under) ?(?:range|flow)|out of serv\w*|arc off-line|err(?:or)?|fail(?:ed)?|invalid"
-    r"|timeout|offline|unit down|ovf|open|#?н/д|нет(?: данных)?|нема\w*(?: даних)?|ошибка|помилка"
-    r"|обрыв|обрив|fehler|ungültig|kein wert|k\.a\.|#nv"
+    r"|missing|timeout|offline|unit down|ovf|#?н/д|нет(?: данных)?|нема\w*(?: даних)?|ошибка"
+    r"|помилка|обрыв|обрив|fehler|ungültig|kein wert|k\.a\.|#nv"
 )
 _SENTINELS = (-9999.0, -99999.0, -999999.0, -9999.9, -9999.99, -999.0, -999.9, -999.25, -32768.0)
 _OVERFLOW = 9e36  # data loggers write 9.9E+37 for an open input
+_GLIMPSE = 2000  # cells that usually prove a decimal mark
 _GAP = "[ \xa0\u202f\u2009'’]"
 _EXPONENT = "(?:[eEdD][-+]?[0-9]+)?"
 _WITH_UNIT = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?\s*(\D.{0,12})")
@@ -45,8 +46,10 @@ def _pattern(mark: str) -> str:
     return f"[-+]?(?:(?:[0-9]+|{grouped}|{lakhs})(?:[{mark}][0-9]*)?|[{mark}][0-9]+){_EXPONENT}"
 
 
-def plain_numbers(cells: Cells) -> Array | None:
+def plain_numbers(cells: Cells | Array) -> Array | None:
     """The values, if every cell is a number as a program would write it."""
+    if isinstance(cells, np.ndarray):
+        return cells
     try:
         pc.cast(cells[:8], pa.float64())  # a failure on all the cells is slow
         return text_cells.to_numpy(pc.cast(cells, pa.float64()), np.float64)
@@ -56,6 +59,8 @@ def plain_numbers(cells: Cells) -> Array | None:
 
 def decimal_marks(cells: Cells) -> tuple[set[str], int | None]:
     """The decimal marks that the cells prove, and the first cell that reads two ways."""
+    if len(cells) > _GLIMPSE and len(proved := decimal_marks(cells[:_GLIMPSE])[0]) == 1:
+        return proved, None
     present = {mark for mark in ".," if ord(mark) in text_cells.raw(cells)[1]}
     if not present:
         return set(), None
@@ -101,7 +106,7 @@ def _causes(cells: Cells, rows: Array) -> dict[str, Array]:
 
 def screened(values: Array, bad: dict[str, Array]) -> Numbers:
     """With the codes for a missing reading set aside, where they lie far from the readings."""
-    if not len(values) or (np.abs(values) < 999).all():
+    if not len(values) or (values.min() > -999 and values.max() < _OVERFLOW):
         return Numbers(values, bad)
     coded = np.isin(values, _SENTINELS) | (np.abs(values) == 9.9e37) | np.isinf(values)
     if coded.any():
@@ -123,9 +128,7 @@ def mostly_numbers(cells: Cells, numbers: Numbers) -> bool:
     words, codes = text_cells.distinct(text_cells.take(cells, unread))
     if len(words) > 200:
         return False
-    is_text = np.array(
-        [not (NO_READING.fullmatch(w) or w[1:2].isdigit() and w[0] == "-") for w in words]
-    )
+    is_text = np.array([not (NO_READING.fullmatch(w) or re.match(r"-9+\b", w)) for w in words])
     return good >= is_text[codes].sum()
 
 

@@ -21,8 +21,9 @@ _GAS = re.compile(
     r"|sauerstoff|luft|азот|аргон|воздух|повітря|(?-i:N2|O2|Ar|He|H2|CO2))\b"
 )
 _MASS_KEY = re.compile(
-    r"(?i)(?:(?:sample|initial|specimen) ?(?:mass|weight|size)|size|mass|weight|proben?(?:masse|gewicht)"
-    r"|einwaage|масса(?: образца)?|маса(?: зразка)?|навеска|наважка)\W*(?:[mµμu]?g|мг|г)?\W*"
+    r"(?i)(?:(?:sample|initial|specimen) ?(?:mass|weight|size)|size|mass|weight|proben?masse"
+    r"|probengewicht|einwaage|масса(?: образца)?|маса(?: зразка)?|навеска|наважка)"
+    r"\W*(?:[mµμu]?g|мг|г)?\W*"
 )
 _SAMPLE_KEY = re.compile(r"(?i)sample(?: ?(?:name|id))?|probe(?:nname)?|образец|зразок")
 _RATE_KEY = re.compile(
@@ -69,7 +70,8 @@ def read_step(text: str, number: int, previous: Segment | None = None) -> Segmen
         ends = [convert(to_number(end), "degC", "K") for end in span.groups()]
     start = ends[0] if len(ends) > 1 else previous.end if previous else None
     end = ends[-1] if ends else start
-    step = Segment(number, text, None, start, end, gas=gas_in(text) or (previous and previous.gas))
+    gas = gas_in(text) or (previous.gas if previous else None)
+    step = Segment(number, text, None, start, end, gas=gas)
     if (found := _RATE.search(text)) and to_number(found[1]):
         rate = to_number(found[1]) / convert(1.0, found[2], "s")
         if start is not None and end is not None and start != end:

@@ -74,8 +74,9 @@ _NAMES = {
     "dta": (rf"(?:s?dta|дта){_HEAT_WORDS}", r"!temperature difference"),
     "segment": (r"segment|сегмент|abschnitt",),
     "power": (
-        r"(?:(?:heater|heating|input|applied|electric(?:al)?) )?power(?: input)?|heat (?:load|input)"
-        r"|(?:heiz)?leistung|(?:тепловая |теплова )?(?:мощность|потужність)(?: нагр\w+)?"
+        r"(?:(?:heater|heating|input|applied|electric(?:al)?) )?power(?: input)?"
+        r"|heat (?:load|input)|(?:heiz)?leistung"
+        r"|(?:тепловая |теплова )?(?:мощность|потужність)(?: нагр\w+)?"
         r"|тепловая нагрузка|теплове навантаження",
         r"!q|p|q in|load|heater",
     ),
@@ -149,11 +150,11 @@ def assign_roles(
         ranks = {i: claim[1] for i, claim in enumerate(claims) if claim and claim[0] == role}
         for index in _winners(role, ranks, columns):
             roles[index] = role
-    return [replace(column, role=role) for column, role in zip(columns, roles, strict=True)]
+    return [replace(c, role=role) if role else c for c, role in zip(columns, roles, strict=True)]
 
 
 def _winners(role: str, ranks: dict[int, int], columns: Sequence[Column]) -> list[int]:
-    if not ranks or (role in _MANY and _CHOSEN not in ranks.values()):
+    if len(ranks) < 2 or (role in _MANY and _CHOSEN not in ranks.values()):
         return list(ranks)
 
     def standing(index: int) -> tuple[bool, bool, int, int]:

@@ -15,12 +15,13 @@ _VALUE = re.compile(
     r"[-+]?(?:\d{1,3}(?:[ \xa0\u202f'’.,]\d{3})+|\d*)(?:[.,]\d*)?(?:[eEdD][-+]?\d+)? ?%?"
     r"|(?:\d{1,4}[-./]\w{1,9}[-./]\d{1,4},?[ T]*)?(?:\d+:[\d:]+(?:[.,]\d+)?[-+:\d A-Z]{0,10})?"
 )
+_GLUED = re.compile(r"[;|]|,\S*\d|\d\S*,")  # two cells with another separator between them
 _SAMPLED = 120
 
 
 def grid_of(text: str, reading: Reading) -> Grid:
     given = reading.options.separator
-    separator = _NAMED.get(given.lower(), given) if given else _detect(_sample_lines(text))
+    separator = _NAMED.get(given.lower(), given) if given else _detect(text)
     if separator in ('"', "\n", "\r"):
         raise InputError(f"setting 'separator' cannot be {separator!r}. Give one such as ';'.")
     return grid_of_aligned(text) if separator == ALIGNED else grid_of_text(text, separator)
@@ -40,24 +41,52 @@ def _sample_lines(text: str) -> list[str]:
     return lines[:: max(1, len(lines) // size)] + lines[-3:]
 
 
-def _detect(lines: list[str]) -> str:
-    scores = {separator: _score(lines, separator) for separator in _CANDIDATES}
-    return next(s for s in _CANDIDATES if scores[s] >= 0.8 * max(scores.values()))
+def _detect(text: str) -> str:
+    lines = _sample_lines(text)
+    scores, digits = {}, _digits(lines)
+    for separator in _CANDIDATES:
+        scores[separator] = _score(
+            [line for line in lines if separator in line or separator == ALIGNED], separator
+        )
+        if scores[separator] >= 0.8 * digits and separator != ALIGNED:
+            return separator
+    best = next(s for s in _CANDIDATES if scores[s] >= 0.8 * max(scores.values()))
+    if best != ALIGNED or any("  " in line.strip() for line in lines):
+        return best
+    # Labels such as "Run 12" split well at their spaces, but the header tells otherwise.
+    names = [line for line in text[:20_000].split("\n")[:50] if not re.search(r"\b\d", line)]
+    for separator in _CANDIDATES[:-1]:
+        usual = Counter(line.count(separator) for line in lines).most_common(1)[0][0]
+        if scores[separator] and usual and any(line.count(separator) == usual for line in names):
+            return separator
+    return ALIGNED
 
 
 def _score(lines: list[str], separator: str) -> int:
     """The digits that fall in well-formed values, in lines that split into equally many cells."""
     by_width: Counter[int] = Counter()
     for line in lines:
-        if separator == ALIGNED:
-            cells = line.split()
-        elif '"' in line:
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        else:
-            cells = line.split(separator)
-        if len(cells) > 1:
-            values = [cell for cell in map(str.strip, cells) if _VALUE.fullmatch(cell[:60])]
-            # Empty cells are often left off the end of a row, but spaces must be regular.
-            width = len(cells) if separator == ALIGNED else 0
-            by_width[width] += sum(map(str.isdigit, "".join(values)))
+        cells = [cell.strip() for cell in _split(line, separator)]
+        if len(cells) < 2:
+            continue
+        values = [cell for cell in cells if _VALUE.fullmatch(cell[:60])]
+        if separator == "," and re.search(r"\d(?:\t|  +)-?\d", line):
+            continue  # these are decimal commas
+        if separator != ALIGNED:
+            by_width[0] += _digits(values)  # empty cells are often left off the end of a row
+        elif not any(_GLUED.search(cell) for cell in set(cells).difference(values)):
+            by_width[len(cells)] += _digits(values)
     return max(by_width.values(), default=0)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == ALIGNED:
+        return re.findall(r"[^ \t]+", line)
+    if '"' in line:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return line.split(separator)
+
+
+def _digits(values: list[str]) -> int:
+    joined = "".join(values)
+    return sum(map(joined.count, "0123456789"))

@@ -92,7 +92,8 @@ def _pack_document(document: Document, arrays: _Arrays) -> dict[str, Any]:
 
 def _unpack_document(entry: dict[str, Any], buffer: bytes) -> Document:
     tables = tuple(_unpack_table(table, buffer) for table in entry["tables"])
-    return Document(**entry | {"tables": tables, "notes": tuple(Note(**n) for n in entry["notes"])})
+    restored: dict[str, Any] = {"tables": tables, "notes": tuple(Note(**n) for n in entry["notes"])}
+    return Document(**entry | restored)
 
 
 def _pack_table(table: Table, arrays: _Arrays) -> dict[str, Any]:
@@ -118,7 +119,7 @@ def _pack_table(table: Table, arrays: _Arrays) -> dict[str, Any]:
 
 def _unpack_table(entry: dict[str, Any], buffer: bytes) -> Table:
     def unpack(column: dict[str, Any]) -> Column:
-        restored = {
+        restored: dict[str, Any] = {
             "values": _get(buffer, column["values"]),
             "aliases": tuple(column["aliases"]),
             "bad": {cause: _get(buffer, rows) for cause, rows in column["bad"].items()},
@@ -127,7 +128,7 @@ def _unpack_table(entry: dict[str, Any], buffer: bytes) -> Table:
         return Column(**column | restored)
 
     segments = tuple(Segment(**segment) for segment in entry["info"]["segments"])
-    restored = {
+    restored: dict[str, Any] = {
         "columns": tuple(map(unpack, entry["columns"])),
         "lines": _get(buffer, entry["lines"]),
         "info": RunInfo(**entry["info"] | {"segments": segments}),

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import SupportsInt
 
 import numpy as np
 
@@ -30,24 +31,30 @@ def build_table(
     reading: Reading,
     info: RunInfo | None = None,
     segments: Array | None = None,
-    dropped: Mapping[str, int] | None = None,
+    dropped: Mapping[str, SupportsInt] | None = None,
 ) -> Table:
     """``headings`` is keyed by the grid's column; ``segments`` numbers each row's step."""
     limits.within(len(headings), limits.COLUMNS, "columns", reading.file)
     limits.within(len(headings) * len(rows), limits.CELLS, "cells", reading.file)
-    named = [_with_given_unit(h, reading) for h in _told_apart(list(headings.values()), reading)]
     cells = [grid.column(index, rows) for index in headings]
-    columns = typed_columns(Block(named, cells, rows + 1, grid.separator, reading))
+    table = table_of(Block(list(headings.values()), cells, rows + 1, grid.separator, reading), info)
+    if segments is not None and all(column.role != "segment" for column in table.columns):
+        numbers = segments[np.searchsorted(rows + 1, table.lines)].astype(float)
+        column = Column("Segment", "Segment", "", "segment", numbers, file=reading.file)
+        table = replace(table, columns=(*table.columns, column))
+    counts = {cause: int(count) for cause, count in (dropped or {}).items() if count}
+    return replace(table, name=grid.name or table.name, dropped={**counts, **table.dropped})
+
+
+def table_of(block: Block, info: RunInfo | None) -> Table:
+    reading, info = block.reading, info or RunInfo()
+    named = [_with_given_unit(h, reading) for h in _told_apart(block.headings, reading)]
+    columns = typed_columns(replace(block, headings=named))
     columns = assign_roles(columns, [heading.role for heading in named], reading)
     columns = with_serial_dates([_milliwatts(column, reading) for column in columns], reading)
-    if segments is not None and all(column.role != "segment" for column in columns):
-        numbers = segments.astype(float)
-        columns.append(Column("Segment", "Segment", "", "segment", numbers, file=reading.file))
-    info = info or RunInfo()
     stated = (exotherm_in(column.header) for column in columns if column.role == "heat_flow")
     info = replace(info, exo=info.exo or next(stated, None))
-    counts = {cause: int(count) for cause, count in (dropped or {}).items() if count}
-    table = Table(grid.name or "data", tuple(columns), rows + 1, info, reading.file, dropped=counts)
+    table = Table("data", tuple(columns), block.lines, info, reading.file)
     return _any_temperature(_without_padding(table), reading)
 
 
@@ -78,9 +85,9 @@ def drop_rows(table: Table, unwanted: Array, cause: str) -> Table:
     return replace(table.take(~unwanted), dropped=dropped)
 
 
-def _told_apart(headings: list[Heading], reading: Reading) -> list[Heading]:
+def _told_apart(headings: Sequence[Heading], reading: Reading) -> list[Heading]:
     seen: Counter[str] = Counter()
-    told = []
+    told: list[Heading] = []
     for heading in headings:
         seen[heading.header] += 1
         if (count := seen[heading.header]) > 1:
@@ -178,7 +185,7 @@ def _any_temperature(table: Table, reading: Reading) -> Table:
     furnace = find_columns(table, "furnace_temperature")[0]
     reading.warn(
         "furnace-temperature",
-        f"There is no sample temperature, so '{furnace.header}' is used. The sample lags behind it.",
+        f"There is no sample temperature, so '{furnace.header}' is used. The sample lags it.",
     )
     return _swapped(table, furnace, replace(furnace, role="temperature"))
 
@@ -221,7 +228,3 @@ def with_whole_mass(table: Table, reading: Reading) -> Table:
 
 def _swapped(table: Table, old: Column, new: Column) -> Table:
     return replace(table, columns=tuple(new if c is old else c for c in table.columns))
-
-
-def headings_of(cells: Sequence[Heading]) -> dict[int, Heading]:
-    return {index: heading for index, heading in enumerate(cells) if heading.header}

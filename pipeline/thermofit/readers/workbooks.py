@@ -19,6 +19,8 @@ from thermofit.readers.grid import Grid, grid_of_rows
 from thermofit.readers.lookup import folded
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# Other programs use the same container as xls.
+_EXCEL_MARKS = (b"\x09\x08\x10\x00", *(w.encode("utf-16-le") for w in ("Workbook", "Encrypt")))
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
 _CELL_ADDRESS = re.compile(
     rb'<(?:\w+:)?c [^>]{0,80}?r="([A-Z]{1,3})(\d{1,9})"[^>]{0,80}[^/>]?(?<!/)>'
@@ -43,7 +45,7 @@ def read_sheets(data: bytes, reading: Reading) -> tuple[str, list[Grid]]:
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a fault in the Rust library does not derive from Exception
-        if kind == "xls" and not re.search(b"W\0o\0r\0k\0b\0o\0o\0k|E\0n\0c\0r\0y\0p\0t", data):
+        if kind == "xls" and not any(mark in data for mark in _EXCEL_MARKS):
             refuse_binary(data, reading.file)
         raise _damaged(reading.file) from None
     limits.within(len(sheets), limits.TABLES, "sheets", reading.file)

@@ -13,7 +13,7 @@ from thermofit.readers.programme import exotherm_in, mass_in, metadata_of, read_
 from thermofit.readers.tables import build_table
 from thermofit.units import si_unit
 
-SIGNATURE = re.compile(r"(?im)^index\W.*\n[\s,;]*\[[^\]\n]*\][\s,;]*\[")
+SIGNATURE = re.compile(r"(?im)^index\W.*\n[\s,;]*\[[^\[\n]*\[")
 _OPENS_CURVE = re.compile(r"(?i)(?:file ?name|curve ?name|kurvenname|dateiname):")
 _SAMPLE_KEYS = ("sample", "sampleid", "probe", "probenid", "proben-id", "probenname")
 _VALUE = re.compile(r"(?i)(?:y[- ]?)?(?:value|wert)|ordinate|y")
@@ -69,7 +69,7 @@ def _headings(grid: Grid, row: int) -> dict[int, Heading]:
     names = [name for name in grid.row(row) if name]
     if grid.separator == ALIGNED:
         names = re.findall(r"(?i)[xy] value|\S+", grid.line(row))
-    units = re.findall(r"\[[^\]]*\]", grid.line(row + 1))
+    units = re.findall(r"\[[^\]\[]*\]", re.sub("\\[\ufffd(?![C\\w])", "[°C]", grid.line(row + 1)))
     units = [""] * (len(names) - len(units)) + units  # the index may have none
     headings = [read_heading(name, unit) for name, unit in zip(names, units, strict=False)]
     has_sample = any(heading.name.lower() == "ts" for heading in headings)

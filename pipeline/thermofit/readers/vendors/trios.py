@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
+from thermofit.arrays import Array
 from thermofit.readers.document import Content, Reading, RunInfo, Segment, Table
 from thermofit.readers.grid import Grid
 from thermofit.readers.layout import find_layout
@@ -31,7 +33,7 @@ _STEP_NAME = re.compile(r"(?i)(?:ramp|isothermal|equilibrate|jump|modulate|hi-re
 def read(grid: Grid, reading: Reading) -> Content | None:
     marks = [row for row, line in grid.text_lines() if line.lower() == "[step]"]
     bounds = sorted({0, *marks, len(grid)})
-    blocks = [(grid, start, stop) for start, stop in zip(bounds, bounds[1:], strict=False)]
+    blocks = [(grid, start, stop) for start, stop in pairwise(bounds)]
     if marks and marks[0] and len(grid.number_rows(0, marks[0], least=3)) < 3:
         blocks = blocks[1:]
     first = grid.number_rows(0)
@@ -114,7 +116,7 @@ def _segment(title: str, earlier: list[Segment], planned: list[Segment]) -> Segm
     return replace(same[0], number=step.number) if same else step
 
 
-def _usual_units(grid: Grid, names: dict[int, str], rows: np.ndarray) -> dict[int, str]:
+def _usual_units(grid: Grid, names: dict[int, str], rows: Array) -> dict[int, str]:
     """Of two columns named Weight, the one that starts near 100 is in percent."""
     units = {i: {"time": "min", "temperature": "degC"}.get(name, "") for i, name in names.items()}
     weights = [index for index, name in names.items() if name == "weight"]
