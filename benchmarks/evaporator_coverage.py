@@ -1,6 +1,5 @@
 """How often the intervals of the two evaporator studies hold the truth."""
 
-
 from benchmarks.figures import Figure
 from benchmarks.tables import analyse_columns, coverages, held_constants, holds
 from simulations import evaporator as simulated

@@ -128,6 +128,16 @@ def test_selection_lowers_the_degree_for_a_variable_with_no_effect():
     assert list(analyse(columns, select="bic").fits["resistance"].parameters) == ["r0", "r1", "r2"]
 
 
+def test_a_resistance_that_depends_on_the_heat_flux_is_solved_with_it():
+    result = analyse(EXACT, variable="heat_flux", degree=1)
+    row, values = result.tables["points"][0], result.fits["resistance"].values
+    flux = row["duty_fitted"] / 520
+    films = 1 / row["alpha_tube"] + (row["heat_flux"] / flux) ** 0.7 / row["alpha_shell"]
+    ends = np.array([row["gas_in"], row["gas_out_fitted"]]) - row["boiling_temperature"]
+    mean = (ends[0] - ends[1]) / np.log(ends[0] / ends[1])
+    assert mean / flux == pytest.approx(films + values["r0"] + values["r1"] * flux)
+
+
 def test_the_published_table_is_recognised():
     assert recognise([read_file(TABLE, ReadOptions())]).settings == {"type": "boiling_bundle"}
 

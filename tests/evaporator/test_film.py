@@ -52,7 +52,7 @@ def test_the_worked_example_to_four_digits():
 def test_exact_trials_give_back_the_constants():
     fit = analyse(EXACT).fits["criterion"]
     assert fit.values == pytest.approx(FILM_TRUTH, rel=1e-4)
-    assert {"Re_c", "film_velocity", "boiling_velocity"} < fit.validity.keys()
+    assert fit.validity["Pr"] == pytest.approx((0.9 * 3850 / 0.54, 5.5 * 3480 / 0.47))
 
 
 def test_other_readings_and_units_give_the_same_constants():
@@ -88,8 +88,9 @@ def test_one_product_leaves_the_prandtl_exponent_open(select):
     assert gains["Pr"] == "becomes determined"
 
 
-def test_one_product_and_one_rotor_tie_the_blade_group_to_the_film():
-    result = analyse(film_trials(seed=0, products=["medium"], rotors=ROTORS[:1]))
+@pytest.mark.parametrize("select", [None, "bic"])
+def test_one_product_and_one_rotor_tie_the_blade_group_to_the_film(select):
+    result = analyse(film_trials(seed=0, products=["medium"], rotors=ROTORS[:1]), select=select)
     assert undetermined(result) == set(FILM_TRUTH) - {"boil_ratio"}
     assert all("stays" not in row["gain"] for row in result.tables["next_runs_gain"])
 

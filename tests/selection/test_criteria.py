@@ -142,6 +142,16 @@ def test_shared_errors_neither_hide_a_real_term_nor_admit_a_false_one(shared_by)
     assert right >= 26
 
 
+def test_few_rows_are_left_out_in_turn():
+    x, y = sample(10, noise=0.8)
+    ranking = select_terms(x, y, TERMS).ranking
+    winners = [
+        select_terms(np.delete(x, row, 0), np.delete(y, row), TERMS).ranking.best
+        for row in range(10)
+    ]
+    assert ranking.survival.tolist() == [winners.count(name) / 10 for name in ranking.names]
+
+
 def test_too_few_rows_for_a_criterion_fall_back_on_bic():
     ranking = select_terms(*sample(6), TERMS, "regularity").ranking
     assert ranking.by == "bic"

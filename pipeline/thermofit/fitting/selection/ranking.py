@@ -14,6 +14,7 @@ from thermofit.parallel import map_tasks
 
 SPLITS = 8
 RESAMPLES = 200
+ROWS_TO_BOOTSTRAP = 3  # for each parameter of the largest model
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Ranking:
     scores: dict[Criterion, Array]  # NaN where a criterion does not apply to a model
     sampling: Sampling
     survival: Array | None = None  # the share of resamples that each model wins
+    jackknife: bool = False  # the resamples leave out one row each, and are no bootstrap
 
     def order(self, by: Criterion | None = None) -> Array:
         """Indices of the models, best first."""
@@ -55,7 +57,9 @@ def rank(
     """
     weights = np.ones(sampling.n)
     rss = family.on(weights).rss()
-    scores = _information(rss, family.sizes, sampling)
+    # Correlated rows count as fewer independent ones with the same mean square.
+    n = sampling.effective_n
+    scores = information_criteria(rss * n / sampling.n, family.sizes, n)
     if splits and sampling.n > 2:
         folds, halves = sampling.folds(), sampling.halves(splits)
         enough = family.sizes <= min((~held).sum() for held in folds)
@@ -77,34 +81,35 @@ def rank(
 def with_survival(
     ranking: Ranking, family: Family, resamples: int = RESAMPLES, among: Array | None = None
 ) -> Ranking:
-    """Repeat the choice on bootstrap samples. ``family`` holds the models ``among``, or all."""
+    """Repeat the choice on resamples. ``family`` holds the models ``among``, or all.
+
+    A bootstrap sample of few rows repeats so many that a large model passes through them all,
+    so few rows are left out one at a time instead.
+    """
     sampling, by = ranking.sampling, ranking.by
     if not resamples or sampling.n < 3:
         return ranking
+    jackknife = bool(sampling.n < ROWS_TO_BOOTSTRAP * family.sizes.max())
+    resamples = sampling.n if jackknife else resamples
+    share = sampling.effective_n / sampling.n
+    n = share * (sampling.n - jackknife)
     folds = sampling.folds() if by == "cv" else []
     halves = sampling.halves(SPLITS) if by in BY_HALVES else []
 
     def winner(seed: int) -> int:
-        weights = sampling.redraw(seed)
+        weights = 1.0 * (np.arange(sampling.n) != seed) if jackknife else sampling.redraw(seed)
         rss = family.on(weights).rss()
         if by not in BY_REFITTING:
-            scores = _information(rss, family.sizes, sampling)[by]
+            scores = information_criteria(share * rss, family.sizes, n)[by]
         elif by == "cv":
             scores = cross_validate(family, weights, folds)
         else:
             scores = split_criteria(family, weights, halves)[by]
-        return int(_order(by, scores, rss, family.sizes, sampling.effective_n)[0])
+        return int(_order(by, scores, rss, family.sizes, n)[0])
 
     won = np.array(map_tasks(winner, range(resamples)))
     counts = np.bincount(won if among is None else among[won], minlength=len(ranking.names))
-    return replace(ranking, survival=counts / resamples)
-
-
-def _information(rss: Array, sizes: Array, sampling: Sampling) -> dict[Criterion, Array]:
-    """Correlated rows count as fewer independent ones with the same mean square."""
-    return information_criteria(
-        rss * sampling.effective_n / sampling.n, sizes, sampling.effective_n
-    )
+    return replace(ranking, survival=counts / resamples, jackknife=jackknife)
 
 
 def _order(by: Criterion, scores: Array, rss: Array, sizes: Array, n: float) -> Array:

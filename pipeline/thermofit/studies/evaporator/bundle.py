@@ -42,7 +42,7 @@ def analyse_bundle(trials: Trials) -> None:
     analysis = trials.analysis
     trials.check_roles(BOILING_BUNDLE_DERIVED)
     everything = reduce_bundle(trials)
-    variable = read_variable(trials)
+    variable = read_variable(trials, everything["heat_flux"])
     trials.close(ADVICE)
     compare_stated(trials, everything, BOILING_BUNDLE_DERIVED)
     units = {name: role.unit for name, role in (BOILING_BUNDLE | BOILING_BUNDLE_DERIVED).items()}

@@ -69,7 +69,7 @@ def add_outlet_fits(
             analysis.reject("no-solution", "The model has no solution at some records.", output)
         elif base.verdict != "ok":
             message = f"The {title.lower()} rests on the fit 'resistance', and shares its doubts."
-            analysis.note("rests-on-resistance", message, output)
+            analysis.warn("rests-on-resistance", message, output)
     return fitted
 
 

@@ -31,12 +31,14 @@ class Variable:
     values: Array  # at every row of the table
 
 
-def read_variable(trials: Trials) -> Variable | None:
+def read_variable(trials: Trials, heat_flux: Array) -> Variable | None:
     """The column that the settings name, or else the condensate flow if there is one."""
     name = trials.settings.variable or "condensate_flow"
     column = trials.column(name) if name in BOILING_BUNDLE else None
     if column is None and trials.settings.variable is None:
         return None
+    if column is None and name == "heat_flux":
+        return Variable(name, "W/m^2", "kW/m^2", heat_flux)
     if column is None:
         column = require_column(trials.table, name, trials.settings.columns)
         name = next((role for role in BOILING_BUNDLE if trials.column(role) is column), column.name)
@@ -64,7 +66,7 @@ def fit_resistance(trials: Trials, resistance: Array, variable: Variable | None)
     analysis.add_fit(FIT, outcome.fit, outcome.findings)
     analysis.headline.append(FIT)
     if variable and outcome.fit.verdict != "rejected":
-        analysis.shown_units[variable.name] = variable.shown_unit
+        analysis.shown_units |= _shown_units(variable, degree)
         analysis.sections.append(_section(outcome, variable, x))
     if ranking:
         advice = "" if settings.select else f"The {SHAPES[degree]} is kept: 'select' is not set."
@@ -101,7 +103,7 @@ def _fit(trials: Trials, resistance: Array, variable: Variable | None, degree: i
         inputs, units = {variable.name: x}, {variable.name: variable.unit}
         for power in range(1, degree + 1):
             name, raised = f"r{power}", f"^{power}" * (power > 1)
-            unit = f"({RESISTANCE})/({variable.unit}){raised}" if variable.unit else RESISTANCE
+            unit = _unit(variable.unit, power)
             terms[name] = x**power
             unknowns.append(Unknown(name, unit=unit, meaning=f"{SHAPES[power]} term"))
             parts.append(f"{name}*{quote(variable.name)}{raised}")
@@ -116,6 +118,18 @@ def _fit(trials: Trials, resistance: Array, variable: Variable | None, degree: i
     )
     model = Model("resistance", RESISTANCE, units, expression=" + ".join(parts))
     return fit(problem, model, title="Remaining resistance")
+
+
+def _unit(variable: str, power: int) -> str:
+    return f"({RESISTANCE})/({variable})^{power}".removesuffix("^1") if variable else RESISTANCE
+
+
+def _shown_units(variable: Variable, degree: int) -> dict[str, str]:
+    """The equation in the table's own unit, unless that has a zero of its own, as °C has."""
+    if convert(0.0, variable.shown_unit, variable.unit) != 0:
+        return {variable.name: variable.unit}
+    units = {f"r{power}": _unit(variable.shown_unit, power) for power in range(1, degree + 1)}
+    return units | {variable.name: variable.shown_unit}
 
 
 def _section(outcome: Outcome, variable: Variable, x: Array) -> Section:

@@ -1,7 +1,5 @@
 """The criterion equation of a rotary film evaporator, and the trials that would improve it."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from thermofit.arrays import Array
@@ -67,15 +65,21 @@ def _add_criterion(trials: Trials, points: dict[str, Array]) -> FittedLaw:
         points["Nu"],
         groups,
         settings.fixed,
+        symbols={name: f"n{place}" for place, name in enumerate(GROUPS, start=1)},
         runs=run_labels(trials.table.take(trials.good), settings.columns),
         labels=[trials.name(row) for row in np.flatnonzero(trials.good)],
         ordered=True,
         errors=settings.errors,
     )
-    fitted = add_power_law(analysis, law, FIT, settings.select, settings.search)
-    ranges = {name: (float(points[name].min()), float(points[name].max())) for name in VELOCITIES}
-    analysis.fits[FIT] = replace(analysis.fits[FIT], validity=fitted.fit.validity | ranges)
-    analysis.shown_units |= dict.fromkeys(VELOCITIES, "mm/s")
+    fitted = add_power_law(
+        analysis, law, FIT, settings.select, settings.search, keep_confounded=True
+    )
+    film, vapour = (
+        f"{1e3 * points[k].min():.4g} to {1e3 * points[k].max():.4g}" for k in VELOCITIES
+    )
+    analysis.summary.append(
+        f"The film ran at {film} mm/s, and the vapour left it at {vapour} mm/s."
+    )
     if fitted.fit.verdict != "rejected":
         _add_next_trials(trials, points, fitted)
     return fitted
@@ -106,7 +110,7 @@ def _add_next_trials(trials: Trials, points: dict[str, Array], fitted: FittedLaw
             "These trials are of one product, so the Prandtl exponent cannot be determined. To "
             "settle it, repeat a few trials with a second product, or another concentration or "
             f"boiling temperature, whose viscosity is at most {viscosity / 2:.3g} or at least "
-            f"{2 * viscosity:.3g} Pa·s (Pr about {prandtl / 2:.3g} or {2 * prandtl:.3g}).",
+            f"{2 * viscosity:.3g} Pa·s (Pr about {prandtl / 2:,.0f} or {2 * prandtl:,.0f}).",
             FIT,
         )
     if "P" in fitted.undetermined:

@@ -15,7 +15,7 @@ from thermofit.results import Fit, Row
 from thermofit.results.page import Heading, Section, TableView
 from thermofit.settings import Block
 from thermofit.studies.study import Analysis
-from thermofit.units import parse_quantity
+from thermofit.units import parse_quantity, pretty
 
 MOST_CANDIDATES = 4096
 MOST_LEVELS = 201
@@ -190,6 +190,7 @@ def _gain_rows(plan: Plan, fit: Fit, free: Sequence[str]) -> list[Row]:
         rows.append(
             {
                 "parameter": name,
+                "unit": fit.parameters[name].unit,
                 "stderr": now,
                 "expected_stderr": expected,
                 "ratio": ratio,
@@ -231,7 +232,9 @@ def _section(table: str, controls: Controls, gains: Sequence[Row], within: str) 
             Heading("parameter", "Constant"),
             Heading("stderr", "Standard error now"),
             Heading("expected_stderr", "After these runs"),
+            *([Heading("unit", "Unit")] if any(row["unit"] for row in gains) else []),
             Heading("gain", "Interval"),
         ),
+        tuple({**row, "unit": pretty(row["unit"])} for row in gains),
     )
     return Section("What to measure next", tuple(text), tables=(runs, gain))

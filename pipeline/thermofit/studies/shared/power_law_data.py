@@ -24,6 +24,7 @@ class PowerLaw:
     error_model: Literal["log", "direct"] = "log"
     units: Mapping[str, str] = field(default_factory=dict)  # of the response and the groups
     exponents: Mapping[str, str] = field(default_factory=dict)  # names, where not the group's
+    symbols: Mapping[str, str] = field(default_factory=dict)  # in the equation, where not n_<group>
     sigma: Array | None = None  # each row's stated standard deviation
     runs: Array | None = None
     labels: Sequence[str] | None = None
@@ -74,7 +75,7 @@ class PowerLaw:
         )
 
     def _symbol(self, group: str) -> str:
-        symbol = self.exponents.get(group, f"n_{group}")
+        symbol = self.exponents.get(group) or self.symbols.get(group, f"n_{group}")
         while symbol in self.groups:
             symbol = f"n{symbol}"
         return symbol

@@ -106,25 +106,28 @@ def undetermined(law: PowerLaw, held: Sequence[Held]) -> list[str]:
 
 def explain(law: PowerLaw, held: Sequence[Held], fit: Fit) -> list[Finding]:
     """One finding for each cause, with what is determined. ``fit`` is the held model's."""
-    findings = [
-        Finding("warning", "undetermined", _constant_message(law, item))
-        for item in held
-        if item.constant
-    ]
+    constant = [item.group for item in held if item.constant]
     tied = [item for item in held if item.powers or not item.constant]
-    if tied:
-        findings.append(Finding("warning", "undetermined", _confounded_message(law, tied, fit)))
-    return findings
+    messages = [_constant_message(law, constant)] if constant else []
+    messages += [_confounded_message(law, tied, fit)] if tied else []
+    return [Finding("warning", "undetermined", message) for message in messages]
 
 
-def _constant_message(law: PowerLaw, held: Held) -> str:
-    name, values = held.group, law.groups[held.group]
-    low, high = (f"{end:.4g}" for end in (values.min(), values.max()))
-    state = f"is {low} in every row" if low == high else f"varies only from {low} to {high}"
+def _constant_message(law: PowerLaw, names: Sequence[str]) -> str:
+    states = []
+    for name in names:
+        low, high = (f"{end:.5g}" for end in (law.groups[name].min(), law.groups[name].max()))
+        states.append(
+            f"{name} is {low} in every row"
+            if low == high
+            else f"{name} varies only from {low} to {high}"
+        )
+    listed = ", ".join(names)
     return (
-        f"{name} {state}, so its exponent cannot be determined or told from {COEFFICIENT}. It is "
-        f"held at 0, {COEFFICIENT} stands for {COEFFICIENT}·{name}^n, and the equation holds for "
-        f"this {name} alone. Add runs at another {name}, or give the exponent under 'fixed'."
+        f"{', and '.join(states)}. The exponent of {listed} therefore cannot be determined, or "
+        f"told from {COEFFICIENT}. It is held at 0, {COEFFICIENT} takes in its effect, and the "
+        f"equation holds for this {listed} alone. Add runs at another {listed}, or give the "
+        "exponent under 'fixed'."
     )
 
 

@@ -48,8 +48,9 @@ def add_power_law(
     *,
     title: str = "Criterion equation",
     overlays: Sequence[Overlay] = (),
+    keep_confounded: bool = False,
 ) -> FittedLaw:
-    structure = choose_structure(law, select, search)
+    structure = choose_structure(law, select, search, keep_confounded)
     fitted = fit_power_law(structure.law, title)
     analysis.add_fit(name, fitted.fit, fitted.findings)
     analysis.headline.append(name)
@@ -152,11 +153,16 @@ def _group_chart(name: str, fitted: FittedLaw, group: str, overlays: Sequence[Ov
     for place, item in enumerate(overlays):
         drawn.append(series("points", x, item.values * moved, item.name, colour=9 - place))
     others = ", ".join(f"{key} = {value:.4g}" for key, value in middle.items() if key != group)
+    # On two logarithmic axes a power law is a straight line.
+    x_axis = _axis(law, group, x)
+    y_axis = Axis(
+        law.response, law.units.get(law.response, ""), x_axis.log and bool(law.observed.min() > 0)
+    )
     return Chart(
         name,
         f"{law.response} against {group}",
-        _axis(law, group, x),
-        _axis(law, law.response, law.observed * moved),
+        x_axis,
+        y_axis,
         tuple(drawn),
         caption=f"Each point is brought to {others} by the fitted exponents." if others else "",
     )

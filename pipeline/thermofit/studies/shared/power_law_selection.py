@@ -29,10 +29,13 @@ class Structure:
     asked: Criterion | None
 
 
-def choose_structure(law: PowerLaw, select: Criterion | None, search: Search) -> Structure:
+def choose_structure(
+    law: PowerLaw, select: Criterion | None, search: Search, keep_confounded: bool
+) -> Structure:
     """Rank the subsets. Without ``select`` every group is kept, and the ranking is advice.
 
-    A constant group is never dropped: the data cannot show that it does not matter.
+    A constant group is never dropped: the data cannot show that it does not matter. Nor are
+    confounded ones with ``keep_confounded``, for groups that are known to be distinct in nature.
     """
     held = held_groups(law)
     constant = {item.group for item in held if item.constant}
@@ -52,6 +55,8 @@ def choose_structure(law: PowerLaw, select: Criterion | None, search: Search) ->
         independent=law.errors == "independent",
     )
     dropped = set(candidates) - set(selection.kept) if select else set()
+    if keep_confounded:
+        dropped -= {name for item in held for name in (item.group, *item.powers)}
     return Structure(law, law.keeping(set(law.groups) - dropped), selection, select)
 
 
@@ -63,13 +68,21 @@ def report_structure(analysis: Analysis, structure: Structure, name: str) -> Non
     text = [
         f"Each group is in the winner of this share of the resamples: {shares}." if shares else "",
         SEARCHES[selection.search] + (f" Each also holds {', '.join(always)}." if always else ""),
-        "" if structure.asked else "The equation keeps every group, since 'select' is not set.",
+        _override(structure),
     ]
     add_ranking(analysis, selection.ranking, "structures", "Which groups matter", "groups", text)
     if not selection.terms:
         analysis.sections.pop()
     if structure.asked:
         _doubts(analysis, structure, name)
+
+
+def _override(structure: Structure) -> str:
+    if not structure.asked:
+        return "The equation keeps every group, since 'select' is not set."
+    terms, kept = structure.selection.terms, structure.selection.kept
+    spared = ", ".join(name for name in terms if name in structure.law.groups and name not in kept)
+    return f"The equation also keeps {spared}, whose effect the data cannot show." if spared else ""
 
 
 def _doubts(analysis: Analysis, structure: Structure, name: str) -> None:
@@ -81,7 +94,7 @@ def _doubts(analysis: Analysis, structure: Structure, name: str) -> None:
     elif np.isnan(selection.ranking.scores[by]).any():
         message = f"The rows are too few for {LABELS[by]} to judge the larger subsets. Add rows."
         analysis.warn("too-few-rows", message, name)
-    dropped = [group for group in selection.terms if group not in selection.kept]
+    dropped = [group for group in selection.terms if group not in structure.law.groups]
     if dropped:
         report = analysis.note if structure.law.groups else analysis.warn
         report(
@@ -100,7 +113,7 @@ def _stand_ins(analysis: Analysis, structure: Structure, dropped: list[str], nam
         groups = {**structure.law.groups, group: offered.groups[group]}
         widened = replace(offered, groups=groups)
         if any(item.group == group for item in held_groups(widened)):
-            tied.append(as_product(tie(widened, group, structure.selection.kept)))
+            tied.append(as_product(tie(widened, group, structure.law.free)))
     if tied:
         analysis.warn(
             "structure-ambiguous",

@@ -89,11 +89,14 @@ def add_ranking(
 
 
 def _choice(ranking: Ranking) -> str:
-    sentence = f"Of {len(ranking.names):,}, {LABELS[ranking.by]} ranks '{ranking.best}' first."
+    sentence = (
+        f"Of {len(ranking.names):,} models, {LABELS[ranking.by]} ranks '{ranking.best}' first."
+    )
     if ranking.survival is None:
         return sentence
     share = 100 * ranking.survival[ranking.order()[0]]
-    return f"{sentence} It stays first in {share:.0f} % of the bootstrap resamples."
+    how = "that leave out one row each" if ranking.jackknife else "of a bootstrap"
+    return f"{sentence} It stays first in {share:.0f} % of the resamples {how}."
 
 
 def _agreement(ranking: Ranking) -> str:
