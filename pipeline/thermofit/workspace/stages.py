@@ -67,7 +67,8 @@ def ingest(
         documents = read_documents(raw_files(root, name), settings)
         with tempfile.TemporaryDirectory() as folder:
             save_documents(documents, Path(folder))
-            tidy = {path.name: path.read_bytes() for path in sorted(Path(folder).iterdir())}
+            saved = filter(Path.is_file, sorted(Path(folder).rglob("*")))
+            tidy = {path.relative_to(folder).as_posix(): path.read_bytes() for path in saved}
     except Exception as error:
         ingested = Ingested(ingested.files, ingested.simulated, _cause(error))
         documents, tidy = (), {"FAILED.txt": f"{ingested.failure}\n".encode(errors="replace")}
