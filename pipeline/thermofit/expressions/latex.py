@@ -46,7 +46,7 @@ def latex_name(name: str) -> str:
     >>> latex_name("b1"), latex_name("tau_w"), latex_name("heat_flux")
     ('b_{1}', '\\tau_{\\mathrm{w}}', '\\mathrm{heat\\_flux}')
     """
-    parts = re.fullmatch(r"([^\W\d_]+)(?:([0-9]+)|_([^\W_]+))?", name)
+    parts = re.fullmatch(r"([^\W\d_]+)(?:([0-9]+)|_(\w+))?", name)
     if parts is None:
         return _upright(name)
     stem, digits, word = parts.groups()

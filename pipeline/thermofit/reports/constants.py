@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from thermofit.reports.numbers import MISSING, interval, number, with_uncertainty
+from thermofit.reports.numbers import MISSING, decimal, interval, number, with_uncertainty
 from thermofit.results import Fit, Parameter, Result, Row
 from thermofit.units import compatible, convert, pretty
 
@@ -41,9 +41,12 @@ def show_range(fit: Fit, shown_units: Mapping[str, str]) -> list[str]:
 
 
 def show_statistics(fit: Fit) -> list[str]:
-    forms = {"n": "{} points", "dof": "{} degrees of freedom", "r2": "R² = {}"}
-    values = {key: fit.statistics.get(key) for key in forms}
-    return [forms[key].format(number(value)) for key, value in values.items() if value is not None]
+    points, dof, r2 = (fit.statistics.get(key) for key in ("n", "dof", "r2"))
+    shown = [f"{number(points)} points"] if points else []
+    shown += [f"{number(dof)} degrees of freedom"] if dof is not None else []
+    if r2 is not None:
+        shown.append("R² > 0.9999" if r2 > 0.9999 else f"R² = {decimal(r2, 4)}")
+    return shown
 
 
 def constants_rows(result: Result) -> list[Row]:

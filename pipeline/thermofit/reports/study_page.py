@@ -136,8 +136,8 @@ class _Files:
         return _ShownFigure(chart, inline_svg(images["svg"]), stem)
 
     def table(self, view: TableView) -> tables.ShownTable:
-        if view.rows is None:
-            return tables.show(view, self.result, self.stored[view.name])
-        units = {heading.key: heading.unit for heading in view.headings}
-        file = self.add_csv(view.name, tables.as_csv(view.rows, units))
+        file = self.stored.get(view.name)
+        if file is None:
+            units = {heading.key: heading.unit for heading in view.headings}
+            file = self.add_csv(view.name, tables.as_csv(view.rows or (), units))
         return tables.show(view, self.result, file)
