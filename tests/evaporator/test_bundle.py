@@ -138,6 +138,14 @@ def test_a_resistance_that_depends_on_the_heat_flux_is_solved_with_it():
     assert mean / flux == pytest.approx(films + values["r0"] + values["r1"] * flux)
 
 
+def test_a_heat_flux_gives_u_with_no_area_but_a_duty_does_not(published):
+    result = thermofit.analyse([TABLE], {"kind": "evaporator"})
+    assert result.fits["resistance"].values == pytest.approx(published.fits["resistance"].values)
+    assert "'area'" in message(result, "no-area")
+    with pytest.raises(InputError, match="add the setting 'area'"):
+        analyse(EXACT, area=None)
+
+
 def test_the_published_table_is_recognised():
     assert recognise([read_file(TABLE, ReadOptions())]).settings == {"type": "boiling_bundle"}
 
@@ -145,7 +153,6 @@ def test_the_published_table_is_recognised():
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"area": None}, "add the setting 'area'"),
         ({"area": "52 m^2"}, "heat balance does not close"),
         ({"variable": "condensat"}, "condensate_flow"),
         ({"operating_points": [{"gas_in": "20 degC"}]}, "also needs"),

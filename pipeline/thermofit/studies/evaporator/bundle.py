@@ -60,7 +60,7 @@ def analyse_bundle(trials: Trials) -> None:
     analysis.summary.append(_summary(trials, points))
     columns["resistance_fitted"] = outcome.fitted
     if outcome.fit.verdict != "rejected":
-        columns |= _add_outlet(trials, points, units, outcome)
+        columns |= _add_outlet(trials, points, units, outcome) if "area" in points else {}
         plan_records(trials, outcome, variable)
     analysis.sections.append(_points_section(columns))
     known = {name: units.get(name.removesuffix("_fitted")) for name in columns}

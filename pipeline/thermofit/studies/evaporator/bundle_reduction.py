@@ -29,13 +29,19 @@ UNBALANCED = "the heat balance does not close"
 
 def reduce_bundle(trials: Trials) -> dict[str, Array]:
     """Every quantity of the records by name, in SI. A film that nothing gives is left out."""
-    known = {name: trials.get(name) for name in (*TEMPERATURES, "area")}
+    known = {name: trials.get(name) for name in TEMPERATURES}
     if trials.has("gas_flow"):
         known["gas_flow"] = trials.get("gas_flow", flow_unit(trials))
     known["lmtd"] = _mean_difference(*(known[name] for name in TEMPERATURES))
     _screen_temperatures(trials, known)
-    known |= _duty(trials, known)
-    known["heat_flux"] = known["duty"] / known["area"]
+    if trials.has("area") or not trials.has("heat_flux"):
+        known["area"] = trials.get("area")
+        known |= _duty(trials, known)
+        known["heat_flux"] = known["duty"] / known["area"]
+    else:
+        known["heat_flux"] = trials.get("heat_flux")
+        message = "Add the setting 'area' to check the heat balance and to predict the outlet."
+        trials.analysis.warn("no-area", message)
     known["u"] = known["heat_flux"] / known["lmtd"]
     known |= _shell_film(trials, known) | _tube_film(trials, known)
     films = (known.get(name, np.inf) for name in ("alpha_shell", "alpha_tube"))
