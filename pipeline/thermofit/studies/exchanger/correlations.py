@@ -71,7 +71,7 @@ def surface_columns(
     friction: Mapping[Side, Array],
 ) -> dict[str, Array]:
     """The dimensionless columns of the ``points`` table (after Khalatov et al. 2015)."""
-    columns = {}
+    columns: dict[str, Array] = {}
     for passage in passages:
         side, prandtl = passage.side, passage.state.prandtl
         if passage.duct is None:

@@ -51,7 +51,8 @@ def fit_wilson(
 ) -> Wilson | None:
     form = _plainest_form(trial, apparatus, settings)
     if cause := _obstacle(form, trial):
-        add_unfitted(analysis, "wilson", TITLE, [Unknown("m", meaning="Reynolds exponent")], cause)
+        add_unfitted(analysis, "wilson", TITLE, [Unknown("m", meaning="Reynolds exponent")])
+        analysis.reject("undetermined", cause, "wilson")
         return None
     form, pilot = _richest_form(form, trial, settings)
     shifts = _shifts(form, pilot, trial, apparatus, settings)

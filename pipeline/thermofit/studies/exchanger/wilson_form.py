@@ -109,7 +109,8 @@ def relative_film(passage: Passage, m: str) -> str:
     """A film's resistance over that at the mean flow and temperature of the test."""
     centre = float(passage.temperature.mean())
     ends = passage.temperature.min() - 5, passage.temperature.max() + 5
-    grid = np.linspace(*np.clip(ends, *passage.fluid.limits), 40)
+    low, high = np.clip(ends, *passage.fluid.limits)
+    grid = np.linspace(low, high, 40)
     state, middle = passage.fluid.at(grid), passage.fluid.at(centre)
     offset = f"({passage.side}_temperature - {centre:.9g})"
     powers = np.vander(grid - centre, 4, increasing=True)[:, 1:]

@@ -2,11 +2,13 @@
 
 from thermofit.errors import InputError
 from thermofit.studies.fouling import baseline, page, tables
-from thermofit.studies.fouling.course import Course, course_of
+from thermofit.studies.fouling.account import Account
+from thermofit.studies.fouling.course import Course, course_of, trend_of
+from thermofit.studies.fouling.drive import channel_of
 from thermofit.studies.fouling.forecast import forecast_of
-from thermofit.studies.fouling.judgement import judge
-from thermofit.studies.fouling.local import channel_of, fit_local, obstacle
-from thermofit.studies.fouling.lumped import CLEARLY, SMALLEST_RESISTANCE, Fitted, Frame, fit_laws
+from thermofit.studies.fouling.judgement import judge, leading_law
+from thermofit.studies.fouling.local import fit_local, obstacle
+from thermofit.studies.fouling.lumped import Frame, fit_laws
 from thermofit.studies.fouling.settings import Settings
 from thermofit.studies.shared.exchange.balance import report_balance
 from thermofit.studies.study import Analysis, Study
@@ -17,26 +19,28 @@ def analyse(study: Study[Settings]) -> Analysis:
     course = course_of(study, analysis)
     source = settings.clean_u or ("exchanger" if study.upstream else "log")
     frame = Frame(course, _baseline(source, course, study, analysis), settings)
-    judgement = judge(fit_laws(frame), analysis)
-    best = judgement.best
-    _comment_on_the_start(best, analysis)
+    laws = fit_laws(frame)
+    best = leading_law(laws)
+    local = fit_local(best, laws["linear"].frame, analysis) if settings.plate else None
+    judgement = judge(laws, best, local, analysis)
+    account = judgement.account
+    _comment_on_the_start(account, analysis)
     if not course.apparatus.area:
         message = (
             "There is no 'area', so each resistance is that of the whole exchanger, in K/W. "
             "Multiply by the area for m²·K/W. Times and percentages do not depend on it."
         )
         analysis.note("no-area", message)
-    local = fit_local(judgement, analysis) if settings.plate else None
     report_balance(course.balance, analysis)
 
-    tables.add_resistance(analysis, best, local)
-    tables.add_cleanings(analysis, best)
+    tables.add_resistance(analysis, account, local)
+    tables.add_cleanings(analysis, account)
     tables.add_reference(analysis, course)
     if local:
         tables.add_profile(analysis, local)
     forecast = None
-    if judgement.fouls and analysis.fits[best.law.name].verdict != "rejected":
-        forecast = forecast_of(judgement)
+    if judgement.fouls and analysis.fits[account.name].verdict != "rejected":
+        forecast = forecast_of(judgement, local)
         ages = tables.forecast_ages(forecast, course, settings.horizon)
         tables.add_forecast(analysis, forecast, course, ages)
     page.describe(analysis, judgement, source, forecast, local)
@@ -47,7 +51,7 @@ def _baseline(
     source: str, course: Course, study: Study[Settings], analysis: Analysis
 ) -> baseline.Baseline:
     if source == "log":
-        return course.evidence.baseline(course.trend())
+        return course.evidence.baseline(trend_of(course.age, course.cycle))
     if source == "exchanger":
         area = course.apparatus.area or 1.0
         return baseline.from_test(study.upstream, course.blocks, course.reference, area, analysis)
@@ -57,21 +61,16 @@ def _baseline(
     return baseline.from_plate(channel, course.blocks, course.reference)
 
 
-def _comment_on_the_start(best: Fitted, analysis: Analysis) -> None:
-    name = best.frame.start_names()[0]
-    if name is None or best.failed:
+def _comment_on_the_start(account: Account, analysis: Analysis) -> None:
+    if not account.stands_out()[0]:
         return
-    start, clean = best.outcome.fit.parameters[name], best.outcome.values["r_clean"]
-    value = start.value or 0.0
-    if abs(value) < max(CLEARLY * (start.stderr or 0.0), SMALLEST_RESISTANCE * clean):
-        return
-    share = f"{100 * abs(value) / clean:.0f} %"
-    if value > 0:
+    share = f"{100 * abs(account.left[0]) / account.clean[0]:.0f} %"
+    if account.left[0] > 0:
         analysis.note("starts-fouled", f"The log starts with 1/U already {share} above clean.")
         return
     analysis.warn(
         "cleaner-than-clean",
         f"The log starts with 1/U {share} below its clean value, so that value does not fit this "
         "exchanger, and every R_f is off. Check the area and the meters, or set 'clean_u: log'.",
-        best.law.name if best.law.name in analysis.fits else None,
+        account.name if account.name in analysis.fits else None,
     )

@@ -11,7 +11,7 @@ from thermofit.fitting import Shift
 from thermofit.models.plate_channel import Channel, Inlets, rate
 from thermofit.prediction import predict, response
 from thermofit.results import Fit, Result
-from thermofit.studies.fouling.clean_shape import Shape, imposed_shape
+from thermofit.studies.fouling.clean_shape import Shape, ridge, shape_as_logged, shape_of
 from thermofit.studies.fouling.history import History
 from thermofit.studies.shared.exchange.apparatus import Apparatus
 from thermofit.studies.shared.exchange.screening import spread
@@ -43,10 +43,10 @@ class Evidence:
 
     clean: float
     shape: Shape
-    imposed: Array  # the terms, as the flows and inlets alone set them
-    noise: Array  # what the sensors' noise adds to their cross products
+    feedback: Array  # what the deposit adds to the terms, by changing the outlets
+    noise: Array  # what the sensors' noise adds to the terms' cross products
     weights: Array
-    scatter: float  # of one weighted block
+    scatter: float  # of one weighted block, inflated where neighbours stray together
 
     def baseline(self, trend: Array) -> Baseline:
         """Fit each mixture of terms that varies apart from the ``trend`` and above the noise.
@@ -55,16 +55,19 @@ class Evidence:
         that goes into the intervals.
         """
         weighted = trend * self.weights[:, None]
-        follows = trend @ np.linalg.lstsq(weighted, self.imposed * self.weights[:, None])[0]
-        apart = (self.imposed - follows) * self.weights[:, None]
+        follows = trend @ np.linalg.lstsq(weighted, self.shape.terms * self.weights[:, None])[0]
+        apart = (self.shape.terms - follows) * self.weights[:, None]
         variances, mixtures = np.linalg.eigh(apart.T @ apart)
-        terms, shifts = {}, []
+        terms: dict[str, Array] = {}
+        shifts = []
         for variance, mixture in zip(variances[::-1], mixtures.T[::-1], strict=True):
             noise_share = mixture @ self.noise @ mixture / max(variance, 1e-300)
-            change = self.shape.terms @ mixture
+            change = (self.shape.terms + self.feedback) @ mixture
             room = len(terms) < len(self.weights) // 10
             if room and variance > self.scatter**2 and noise_share < MOST_NOISE_SHARE:
-                terms[f"correction_{len(terms) + 1}"] = change
+                terms[f"correction_{len(terms) + 1}"] = self.shape.terms @ mixture
+                doubt = self.scatter / np.sqrt(variance) * (self.feedback @ mixture)
+                shifts.append(Shift("the flow correction", self.clean * doubt))
                 # Noise in a flow biases its coefficient, which tells where the flow has a trend.
                 change = 1.5 * noise_share * (follows @ mixture)
             shifts.append(Shift("the flow correction", self.clean * change))
@@ -94,22 +97,32 @@ def evidence_of(
     reference: History,
     apparatus: Apparatus,
     noise: Mapping[str, float],
-    levels: Array,
+    trend: Array,
     clean: float,
 ) -> Evidence:
-    """``levels`` is each block's roughly corrected resistance, over ``clean``."""
     weights = np.median(blocks.sigma) / blocks.sigma
-    imposed = imposed_shape(blocks, reference, apparatus).terms
+    imposed = shape_of(blocks, reference, apparatus).terms
     products = np.zeros((imposed.shape[1],) * 2)
     for name, size in noise.items():
         column, error = getattr(blocks, name), size / np.sqrt(blocks.rows)
         moved = column * (1 + error) if name.endswith("flow") else column + error
-        change = (
-            imposed_shape(replace(blocks, **{name: moved}), reference, apparatus).terms - imposed
-        )
+        change = shape_of(replace(blocks, **{name: moved}), reference, apparatus).terms - imposed
         products += (change.T * weights**2) @ change
-    scatter = max(spread(np.diff(levels, 2)) / np.sqrt(6), 1e-4)
-    return Evidence(clean, shape, imposed, products, weights, scatter)
+    feedback = shape_as_logged(blocks, reference, apparatus).terms - imposed
+    sizes, scatter = np.zeros(len(products)), 0.01
+    for _ in range(3):
+        excess = weights * (blocks.resistance / clean - shape.nominal - feedback @ sizes)
+        level, sizes = ridge((trend.T * weights).T, (shape.terms.T * weights).T, excess, scatter)
+        scatter = _slow_scatter(excess - weights * (trend @ level + shape.terms @ sizes))
+        sizes = np.clip(sizes, -3, 3)
+    corrected = Shape(shape.nominal + feedback @ sizes, shape.terms)
+    return Evidence(clean, corrected, feedback, products, weights, scatter)
+
+
+def _slow_scatter(residuals: Array) -> float:
+    power = max(float(np.mean(residuals**2)), 1e-10)
+    together = np.clip(np.mean(residuals[1:] * residuals[:-1]) / power, 0.0, 0.9)
+    return float(np.sqrt(power * (1 + together) / (1 - together)))
 
 
 def from_plate(channel: Channel, blocks: History, reference: History) -> Baseline:

@@ -6,11 +6,11 @@ import numpy as np
 
 from thermofit.arrays import Array
 from thermofit.results.page import Axis, Chart, Mark, Series, series
+from thermofit.studies.fouling.account import Account
 from thermofit.studies.fouling.course import Course
 from thermofit.studies.fouling.forecast import Forecast
 from thermofit.studies.fouling.judgement import DAY
 from thermofit.studies.fouling.local import Local
-from thermofit.studies.fouling.lumped import Fitted
 from thermofit.studies.shared.fit_charts import parity_chart, residual_chart
 
 
@@ -37,19 +37,19 @@ def _by_cycle(time: Array, values: Array, cycle: Array, label: str, colour: int)
     return series("line", x, y, label, colour)
 
 
-def of_the_log(best: Fitted) -> tuple[Chart, ...]:
-    course, blocks = best.frame.course, best.frame.course.blocks
+def of_the_log(account: Account) -> tuple[Chart, ...]:
+    course, blocks = account.course, account.course.blocks
     (axis, time), unit = _clock(course, blocks.time), trade_unit(course)
     cleanings = _clock(course, course.cycles.origins[~course.cycles.opens_run])[1]
     marks = tuple(Mark(float(at), label="cleaning" * (len(cleanings) < 8)) for at in cleanings)
-    fitted = 1e3 * (best.outcome.fitted - best.clean)
+    fitted = 1e3 * account.deposit
     deposit = (
-        series("points", time, 1e3 * (blocks.resistance - best.clean), "measured"),
-        _by_cycle(time, fitted, course.cycle, best.law.name.replace("_", " "), 1),
+        series("points", time, 1e3 * (blocks.resistance - account.clean), "measured"),
+        _by_cycle(time, fitted, course.cycle, account.name.replace("_", " "), 1),
     )
     transfer = (
         series("points", time, 1e-3 / blocks.resistance, "measured"),
-        _by_cycle(time, 1e-3 / best.clean, course.cycle, "clean, at the same flows", 2),
+        _by_cycle(time, 1e-3 / account.clean, course.cycle, "clean, at the same flows", 2),
     )
     flows = tuple(
         series("points", time, blocks.flow(side), side, int(side == "hot")) for side in blocks.sides
@@ -59,14 +59,14 @@ def of_the_log(best: Fitted) -> tuple[Chart, ...]:
         Chart("resistance", "R_f against time", axis, Axis("R_f", unit), deposit, marks, wide=True),
         Chart("transfer", "Measured and clean", axis, conductance, transfer, marks, wide=True),
         Chart("flows", "Flows", axis, Axis("Flow", "kg/s"), flows),
-        residual_chart("residuals", axis, time, 1e3 * best.outcome.residuals, unit),
+        residual_chart("residuals", axis, time, 1e3 * (blocks.resistance - account.fitted), unit),
     )
 
 
-def of_the_forecast(forecast: Forecast, best: Fitted, ages: Array) -> Chart:
-    course = best.frame.course
+def of_the_forecast(forecast: Forecast, account: Account, ages: Array) -> Chart:
+    course = account.course
     last = course.cycle == course.cycle[-1]
-    corrected = (course.blocks.resistance - best.clean + forecast.clean)[last]
+    corrected = (course.blocks.resistance - account.clean + forecast.clean)[last]
     axis, time = _clock(course, course.cycles.origins[-1] + ages)
     total, low, high = (
         1e-3 / np.interp(ages, forecast.age, curve)
@@ -89,9 +89,8 @@ def of_the_forecast(forecast: Forecast, best: Fitted, ages: Array) -> Chart:
     )
 
 
-def of_the_channel(local: Local, course: Course) -> tuple[Chart, ...]:
-    cells = local.channel.cells
-    position = (np.arange(cells) + 0.5) / cells * local.channel.plate.length
+def of_the_channel(local: Local) -> tuple[Chart, ...]:
+    course, position = local.account.course, local.position
     profile = Chart(
         "profile",
         "R_f along the plate",
@@ -103,5 +102,6 @@ def of_the_channel(local: Local, course: Course) -> tuple[Chart, ...]:
         ),
         right=Axis("Surface temperature", "degC"),
     )
-    measured = 1e-3 / course.blocks.resistance[local.blocks]
-    return profile, parity_chart("local-parity", _conductance_axis(course), measured, local.u / 1e3)
+    known = np.isfinite(local.account.fitted)
+    measured, modelled = 1e-3 / course.blocks.resistance[known], 1e-3 / local.account.fitted[known]
+    return profile, parity_chart("local-parity", _conductance_axis(course), measured, modelled)

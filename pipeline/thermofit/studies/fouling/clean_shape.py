@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from thermofit.arrays import Array
+from thermofit.models.exchanger import counterflow
 from thermofit.studies.fouling.history import FILM_SHARE, FLOW_EXPONENT, History
 from thermofit.studies.shared.exchange.apparatus import Apparatus
 from thermofit.studies.shared.exchange.settings import SIDES, Side
@@ -33,6 +34,16 @@ def reference_of(history: History) -> History:
 
 
 def shape_of(history: History, reference: History, apparatus: Apparatus) -> Shape:
+    """The terms are taken at the temperatures that the flows and inlets alone would give.
+
+    Measured outlets follow the fouling, so a term that followed them could explain it away.
+    """
+    imposed = _with_imposed_means(history, reference, apparatus)
+    nominal = shape_as_logged(history, reference, apparatus).nominal
+    return Shape(nominal, shape_as_logged(imposed, reference, apparatus).terms)
+
+
+def shape_as_logged(history: History, reference: History, apparatus: Apparatus) -> Shape:
     nominal, terms, logs, warmth = np.ones(len(history)), [], [], []
     for side in history.sides:
         log = np.log(history.flow(side) / reference.flow(side))
@@ -56,11 +67,7 @@ def _by_temperature(history: History, side: Side, apparatus: Apparatus) -> Array
     return state.viscosity**FLOW_EXPONENT / (state.conductivity * state.prandtl**PRANDTL_EXPONENT)
 
 
-def imposed_shape(history: History, reference: History, apparatus: Apparatus) -> Shape:
-    """The shape as the flows and inlets alone would set it, were the resistance constant.
-
-    Measured outlets follow the fouling, so they must not count as evidence of anything else.
-    """
+def _with_imposed_means(history: History, reference: History, apparatus: Apparatus) -> History:
     rates = [
         history.flow(side)
         * apparatus.fluid(side).property_at("heat_capacity", reference.mean(side))
@@ -68,15 +75,19 @@ def imposed_shape(history: History, reference: History, apparatus: Apparatus) ->
         else np.full(len(history), np.inf)
         for side in SIDES
     ]
-    ua = (apparatus.area or 1.0) / reference.resistance
+    films = [
+        (history.flow(side) / reference.flow(side)) ** -FLOW_EXPONENT for side in history.sides
+    ]
+    resistance = reference.resistance * (1 + FILM_SHARE * sum(film - 1 for film in films))
+    ua = (apparatus.area or 1.0) / resistance
+    least = np.minimum(*rates)
     span = history.hot_in - history.cold_in
-    half_duty = apparatus.effectiveness(ua, *rates) * np.minimum(*rates) * span / 2
-    imposed = replace(
+    half_duty = counterflow(ua / least, least / np.maximum(*rates)) * least * span / 2
+    return replace(
         history,
         hot_mean=history.hot_in - half_duty / rates[0],
         cold_mean=history.cold_in + half_duty / rates[1],
     )
-    return shape_of(imposed, reference, apparatus)
 
 
 def ridge(trend: Array, terms: Array, target: Array, misfit: float) -> tuple[Array, Array]:

@@ -1,7 +1,5 @@
 """Cleanings: sudden, lasting drops of the resistance that the flows do not explain."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from thermofit.arrays import Array
@@ -14,14 +12,6 @@ SIGNIFICANCE = 6.0  # standard deviations
 SMALLEST_DROP = 0.03  # of the clean resistance
 SHAPE_MISFIT = 0.003  # what the flow correction may leave unexplained, for a row, likewise
 KNOTS = 12
-
-
-@dataclass(frozen=True)
-class Levels:
-    """The resistance at the reference conditions, row by row, over the clean one."""
-
-    rows: Array
-    clean: float  # a first estimate of the clean resistance
 
 
 def spikes(history: History, shape: Shape) -> Array:
@@ -37,8 +27,8 @@ def spikes(history: History, shape: Shape) -> Array:
     return np.abs(stray) > np.maximum(SIGNIFICANCE * scatter * usual, SMALLEST_DROP)
 
 
-def find_cleanings(history: History, shape: Shape) -> tuple[list[int], Levels]:
-    """The first row after each cleaning.
+def find_cleanings(history: History, shape: Shape) -> tuple[list[int], float]:
+    """The first row after each cleaning, and a first estimate of the clean resistance.
 
     A cleaning that is not yet found spoils the flow correction, and a poor correction hides a
     cleaning, so the two are found in turn.
@@ -57,7 +47,7 @@ def find_cleanings(history: History, shape: Shape) -> tuple[list[int], Levels]:
             break
     level = 1 + excess - shape.terms @ weights
     rows = {_locate(level, history.time, blocks, step) for step in steps}
-    return sorted(rows), Levels(level, clean)
+    return sorted(rows), clean
 
 
 def _hats(time: Array) -> Array:

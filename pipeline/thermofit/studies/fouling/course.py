@@ -52,11 +52,14 @@ class Course:
     def opens_cycle(self) -> Array:
         return np.r_[True, np.diff(self.cycle) != 0]
 
-    def trend(self) -> Array:
-        """Columns that can follow any smooth law of fouling, and any start of a cycle."""
-        root = np.sqrt(self.age / self.age.max())
-        starts = self.cycle[:, None] == np.arange(len(self.cycles))
-        return np.c_[starts, np.vander(root, 4)[:, :-1]]
+
+def trend_of(age: Array, cycle: Array) -> Array:
+    """Columns that can follow any smooth law of fouling, from any start of each cycle."""
+    root = np.sqrt(age / age.max())
+    starts = cycle[:, None] == np.arange(cycle[-1] + 1)
+    if len(age) < 100:
+        return np.c_[starts, root, root**2]
+    return np.c_[starts, starts * root[:, None], np.vander(root, 6)[:, :-2]]
 
 
 def course_of(study: Study[Settings], analysis: Analysis) -> Course:
@@ -81,13 +84,14 @@ def course_of(study: Study[Settings], analysis: Analysis) -> Course:
     shape = Shape(shape.nominal[kept], shape.terms[kept])
     describe_reduction(analysis, points, apparatus, settings)
 
-    found, levels = find_cleanings(history, shape)
+    found, clean = find_cleanings(history, shape)
     cycles = cycles_of(
         timeline, history.time, screened.stopped, found, settings.cleanings, analysis
     )
     cycle = cycles.of_rows(len(history))
     grouped = blocks_of(history.time, _blocks_wanted(len(history), len(cycles), settings), cycle)
     blocks, cycle = grouped.of(history), cycle[grouped.starts]
+    age = np.maximum(blocks.time - cycles.origins[cycle], 0.0)
     changes = _doubts(points, balance.doubt[kept], apparatus, settings)
     evidence = evidence_of(
         blocks,
@@ -95,10 +99,9 @@ def course_of(study: Study[Settings], analysis: Analysis) -> Course:
         reference,
         apparatus,
         sensor_noise(history, points.value.imbalance),
-        grouped.mean(levels.rows),
-        levels.clean,
+        trend_of(age, cycle),
+        clean,
     )
-    age = np.maximum(blocks.time - cycles.origins[cycle], 0.0)
     idle = np.r_[0.0, np.cumsum(np.diff(seconds) * screened.stopped[:-1])]
     rested = np.interp(blocks.time, seconds, idle) - np.interp(cycles.origins, seconds, idle)[cycle]
     shifts = [

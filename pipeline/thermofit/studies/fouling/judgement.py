@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from thermofit.fitting import ALL_CHECKS
+from thermofit.fitting import ALL_CHECKS, Outcome
 from thermofit.prediction import predict
 from thermofit.results import Finding, Fit
 from thermofit.studies.fouling import laws
-from thermofit.studies.fouling.lumped import CLEARLY, SMALLEST_RESISTANCE, Fitted, Frame, fit_law
+from thermofit.studies.fouling.account import CLEARLY, SMALLEST_RESISTANCE, Account
+from thermofit.studies.fouling.local import Local
+from thermofit.studies.fouling.lumped import Fitted, Frame, fit_law
 from thermofit.studies.shared.rivals import Ranking, rank_rivals, rival_of
 from thermofit.studies.study import Analysis
 
@@ -22,8 +24,9 @@ HIDDEN_FOULING = 0.05  # of the clean resistance
 
 @dataclass(frozen=True)
 class Judgement:
-    best: Fitted  # the law of no fouling, where there is none
-    close: list[Fitted]  # the laws that the log does not tell from the best, with that one
+    account: Account  # by the model that ranks first
+    best: Fitted  # of the lumped laws; the law of no fouling, where there is none
+    close: list[Fitted]  # the lumped laws that the log does not tell from the first
     ranking: Ranking | None
 
     @property
@@ -31,28 +34,43 @@ class Judgement:
         return self.best.law.name != laws.NONE
 
 
-def judge(fitted: Mapping[str, Fitted], analysis: Analysis) -> Judgement:
-    frame = fitted["linear"].frame
-    sound = {name: one for name, one in fitted.items() if not one.failed}
-    none = fit_law(laws.no_fouling(), frame, ALL_CHECKS)
-    ranking = _rank({**sound, laws.NONE: none})
-    if ranking is None or not any(_grows(sound, name, ranking) for name in sound):
-        return _no_fouling(fitted, sound, analysis)
-    scores = dict(zip(ranking.names, ranking.scores["bic"], strict=True))
-    best = sound[min(sound, key=lambda name: scores.get(name, np.inf))]
-    close = []
+def leading_law(fitted: Mapping[str, Fitted]) -> Fitted | None:
+    """The best lumped law, or None where none shows a growth that the errors cannot explain."""
+    none = fit_law(laws.no_fouling(), fitted["linear"].frame, ALL_CHECKS)
+    ranking = _rank(
+        {name: one.outcome for name, one in fitted.items()} | {laws.NONE: none.outcome}, 0
+    )
+    scores = _scores(ranking)
+    if laws.NONE not in scores:
+        return None
+    leads = {name: scores[laws.NONE] - scores[name] for name in fitted if name in scores}
+    if not any(_grows(fitted[name], lead) for name, lead in leads.items()):
+        return None
+    return fitted[max(leads, key=leads.__getitem__)]
+
+
+def judge(
+    fitted: Mapping[str, Fitted], best: Fitted | None, local: Local | None, analysis: Analysis
+) -> Judgement:
+    if best is None:
+        return _no_fouling(fitted, analysis)
+    outcomes = {name: one.outcome for name, one in fitted.items()}
+    accounts = {name: one.account() for name, one in fitted.items()}
+    if local and local.covers_log:
+        outcomes["local"], accounts["local"] = local.outcome, local.account
+    ranking = _rank(outcomes)
+    scores = _scores(ranking) or {best.law.name: 0.0}
+    first = min(scores, key=scores.__getitem__)
+    behind = {name: scores.get(name, np.inf) - scores[first] for name in outcomes}
     for name, one in fitted.items():
-        behind = scores.get(name, np.inf) - scores[best.law.name]
-        analysis.add_fit(name, _stored(one))
-        if behind <= OUTRANKED:
-            close.append(one)
-        if one is not best:
-            _outranked(analysis, one, best, behind)
-    name = best.law.name
-    analysis.findings += [replace(finding, fit=name) for finding in _own_findings(best)]
-    _check_asymptote(fitted["asymptotic"], best, analysis)
-    _check_shape(best, analysis)
-    return Judgement(best, close, ranking)
+        analysis.add_fit(name, _stored(one), _own_findings(one) if name == first else ())
+    for name in outcomes:
+        if name != first:
+            _outranked(analysis, name, first, behind[name])
+    _check_asymptote(fitted["asymptotic"], first == "asymptotic", analysis)
+    _check_shape(accounts[first], outcomes[first], analysis)
+    close = [one for name, one in fitted.items() if behind[name] <= OUTRANKED]
+    return Judgement(accounts[first], fitted.get(first, best), close, ranking)
 
 
 def _stored(fitted: Fitted) -> Fit:
@@ -67,11 +85,14 @@ def _own_findings(fitted: Fitted) -> list[Finding]:
     return list(fitted.outcome.findings)
 
 
-def _rank(fitted: Mapping[str, Fitted]) -> Ranking | None:
-    rivals = [rival_of(name, one.outcome) for name, one in fitted.items() if not one.failed]
-    if len(rivals) < 2 or laws.NONE not in [rival.name for rival in rivals]:
-        return None
-    return rank_rivals(rivals, by="bic", ordered=True, resamples=100)
+def _rank(outcomes: Mapping[str, Outcome], resamples: int = 100) -> Ranking | None:
+    sound = {name: one for name, one in outcomes.items() if one.fit.verdict != "rejected"}
+    rivals = [rival_of(name, outcome) for name, outcome in sound.items()]
+    return rank_rivals(rivals, ordered=True, resamples=resamples) if rivals[1:] else None
+
+
+def _scores(ranking: Ranking | None) -> dict[str, float]:
+    return dict(zip(ranking.names, ranking.scores["bic"], strict=True)) if ranking else {}
 
 
 def _growth(fitted: Fitted) -> tuple[float, float]:
@@ -80,23 +101,29 @@ def _growth(fitted: Fitted) -> tuple[float, float]:
     return float(found.value), float(found.ci95[1] - found.value) / 1.96
 
 
-def _grows(sound: Mapping[str, Fitted], name: str, ranking: Ranking) -> bool:
-    scores = dict(zip(ranking.names, ranking.scores["bic"], strict=True))
-    growth, error = _growth(sound[name])
-    least = max(CLEARLY * error, SMALLEST_RESISTANCE * sound[name].frame.course.evidence.clean)
-    return bool(scores.get(name, np.inf) < scores[laws.NONE] - 2 and growth > least)
+def _grows(fitted: Fitted, lead: float) -> bool:
+    """``lead`` is the law's advantage in BIC over no fouling."""
+    frame, (growth, error) = fitted.frame, _growth(fitted)
+    share = growth / frame.course.evidence.clean
+    if lead > 2 and share > SMALLEST_RESISTANCE and growth > CLEARLY * error:
+        return True
+    if not (lead > OUTRANKED and share > HIDDEN_FOULING):
+        return False
+    # A law that fits badly has wide intervals, but that is no evidence of a clean exchanger.
+    plain = replace(frame, settings=frame.settings.model_copy(update={"errors": "independent"}))
+    return growth > CLEARLY * _growth(fit_law(fitted.law, plain, ALL_CHECKS))[1]
 
 
-def _outranked(analysis: Analysis, loser: Fitted, best: Fitted, behind: float) -> None:
-    name, fit = loser.law.name, analysis.fits[loser.law.name]
-    if loser.failed:
-        message = f"This law could not be fitted. Use '{best.law.name}'."
+def _outranked(analysis: Analysis, name: str, first: str, behind: float) -> None:
+    fit = analysis.fits[name]
+    if fit.verdict == "rejected":
+        message = f"This law could not be fitted. Use '{first}'."
     elif behind > OUTRANKED:
-        message = f"'{best.law.name}' describes the log better, by {behind:,.0f} in BIC. Use that."
+        message = f"'{first}' describes the log better, by {behind:,.0f} in BIC."
         analysis.fits[name] = replace(fit, verdict="caution")
     else:
         lost = [n for n, p in fit.parameters.items() if p.status in ("undetermined", "at_bound")]
-        message = f"The log does not tell this law from '{best.law.name}', which ranks first."
+        message = f"The log does not tell this law from '{first}', which ranks first."
         message += f" It does not determine {' or '.join(lost)}." if lost else ""
     analysis.note("outranked", message, name)
 
@@ -109,12 +136,12 @@ def _reaches_asymptote(fitted: Fitted) -> bool:
     return bool((tau.value or np.inf) * REACHED <= longest and slowest < 3 * longest)
 
 
-def _check_asymptote(fitted: Fitted, best: Fitted, analysis: Analysis) -> None:
+def _check_asymptote(fitted: Fitted, leads: bool, analysis: Analysis) -> None:
     if fitted.failed:
         return
     fit, longest = analysis.fits["asymptotic"], fitted.frame.course.age.max()
     reach = (longest - fit.values.get("t_ind", 0.0)) / fit.values["tau"]
-    report = analysis.warn if fitted is best else analysis.note
+    report = analysis.warn if leads else analysis.note
     if not _reaches_asymptote(fitted):
         open_ended = {
             name: replace(p, status="undetermined", ci95=((p.ci95 or (None,))[0], None))
@@ -128,7 +155,7 @@ def _check_asymptote(fitted: Fitted, best: Fitted, analysis: Analysis) -> None:
             "days, so rf_inf and tau are undetermined. Log a longer cycle."
         )
         report("undetermined", message, "asymptotic")
-    elif reach < WELL_REACHED and fitted is best:
+    elif reach < WELL_REACHED and leads:
         message = (
             f"The longest cycle reaches only {-100 * np.expm1(-reach):.0f} % of rf_inf, so its "
             "value rests on the law's form. A longer cycle would confirm it."
@@ -136,10 +163,9 @@ def _check_asymptote(fitted: Fitted, best: Fitted, analysis: Analysis) -> None:
         report("asymptote-extrapolated", message, "asymptotic")
 
 
-def _check_shape(best: Fitted, analysis: Analysis) -> None:
+def _check_shape(account: Account, outcome: Outcome, analysis: Analysis) -> None:
     """Residuals that stay on one side for long mean a course that no law follows."""
-    name, residuals = best.law.name, best.outcome.residuals
-    deposit = best.outcome.fitted - best.clean
+    name, residuals, deposit = account.name, outcome.residuals, account.deposit
     parts = np.array_split(residuals, int(np.clip(len(residuals) // 10, 1, 30)))
     misfit = np.sqrt(np.mean([part.mean() ** 2 for part in parts]))
     by_chance = np.std(np.diff(residuals)) / np.sqrt(2 * len(parts[0]))
@@ -149,18 +175,16 @@ def _check_shape(best: Fitted, analysis: Analysis) -> None:
             "of its range. Look for an unlisted cleaning, or a change in the water or the duty."
         )
         analysis.warn("residual-trend", message, name)
-    negative = [n for n in ("deposition", "removal") if best.outcome.values.get(n, 0.0) < 0]
+    negative = [n for n in ("deposition", "removal") if outcome.values.get(n, 0.0) < 0]
     if negative:
         message = f"The rate of {negative[0]} is below zero, which the law does not allow."
         analysis.warn("implausible", message, name)
-    if name == "falling_rate" and best.outcome.values["n"] > 1:
+    if name == "falling_rate" and outcome.values["n"] > 1:
         message = "The power of time is above 1: the fouling speeds up, or starts after a delay."
         analysis.note("accelerating", message, name)
 
 
-def _no_fouling(
-    fitted: Mapping[str, Fitted], sound: Mapping[str, Fitted], analysis: Analysis
-) -> Judgement:
+def _no_fouling(fitted: Mapping[str, Fitted], analysis: Analysis) -> Judgement:
     frame = fitted["linear"].frame
     course = frame.course
     held = laws.asymptotic(course, tau=float(course.age.max()) / 3)
@@ -175,9 +199,10 @@ def _no_fouling(
         }
         analysis.add_fit(name, replace(fit, parameters=fit.parameters | lost, verdict="rejected"))
         analysis.note("outranked", "The log shows no fouling for this law to describe.", name)
-    _bound_the_fouling(sound.get("linear"), analysis)
+    _bound_the_fouling(fitted["linear"], analysis)
     best = fit_law(laws.no_fouling(), _without_trend(frame), ALL_CHECKS)
-    return Judgement(best, [], _rank({**sound, laws.NONE: best}))
+    outcomes = {name: one.outcome for name, one in {laws.NONE: best, **fitted}.items()}
+    return Judgement(best.account(), best, [], _rank(outcomes))
 
 
 def _without_trend(frame: Frame) -> Frame:
@@ -188,9 +213,9 @@ def _without_trend(frame: Frame) -> Frame:
     return replace(frame, baseline=frame.course.evidence.baseline(level))
 
 
-def _bound_the_fouling(linear: Fitted | None, analysis: Analysis) -> None:
-    growth, error = _growth(linear) if linear else (np.nan, np.nan)
-    if linear is None or not np.isfinite(error):
+def _bound_the_fouling(linear: Fitted, analysis: Analysis) -> None:
+    growth, error = _growth(linear)
+    if linear.failed or not np.isfinite(error):
         analysis.warn("no-fouling", "The log is too short to show whether there is fouling.")
         return
     clean = linear.outcome.values["r_clean"]

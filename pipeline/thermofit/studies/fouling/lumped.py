@@ -9,6 +9,7 @@ from thermofit.arrays import Array
 from thermofit.fitting import ALL_CHECKS, Outcome, Problem, Unknown, fit
 from thermofit.results import Fit
 from thermofit.studies.fouling import laws
+from thermofit.studies.fouling.account import CLEARLY, SMALLEST_RESISTANCE, Account
 from thermofit.studies.fouling.baseline import Baseline
 from thermofit.studies.fouling.course import Course
 from thermofit.studies.fouling.laws import Law, Values
@@ -16,8 +17,6 @@ from thermofit.studies.fouling.settings import Settings
 from thermofit.studies.shared.exchange.fits import narrowed
 
 MOST_OWN_STARTS = 24  # cycles; beyond it, all cleanings share one leftover
-CLEARLY = 3.0  # standard errors
-SMALLEST_RESISTANCE = 0.01  # of the clean one: less is not told from a sensor's drift
 _QUIET = ALL_CHECKS - {"profile"}
 
 
@@ -54,9 +53,14 @@ class Fitted:
     def failed(self) -> bool:
         return self.outcome.fit.verdict == "rejected"
 
-    @property
-    def clean(self) -> Array:
-        return self.frame.baseline.at(self.outcome.values)
+    def account(self) -> Account:
+        frame, outcome = self.frame, self.outcome
+        parameters = outcome.fit.parameters
+        errors = [parameters[name].stderr if name else None for name in frame.start_names()]
+        clean, left = frame.baseline.at(outcome.values), frame.starts(outcome.values)
+        return Account(
+            self.law.name, frame.course, clean, outcome.fitted, left, np.array(errors, dtype=float)
+        )
 
     def stored(self) -> Fit:
         """The law alone, as R_f against the time since a full cleaning."""

@@ -1,7 +1,5 @@
 """What the report of a ``fouling`` study says and shows."""
 
-import numpy as np
-
 from thermofit.results.page import Heading, Section, TableView
 from thermofit.studies.fouling import charts
 from thermofit.studies.fouling.course import Course
@@ -20,6 +18,8 @@ _CLEAN_U = {
     "sees removed is part of the clean resistance.",
     "exchanger": "The clean U is that of the Wilson fit of the exchanger test, at each block's "
     "flows and temperatures. The intervals allow for that fit's uncertainty.",
+    "local": "The clean U is the channel model's with no deposit. That model follows the deposit "
+    "along the plate and through time, driven by the logged flows and inlets.",
     "plate": "The clean U follows from the plate's geometry and a published correlation, whose "
     "film coefficients are taken as uncertain by 10 %.",
 }
@@ -34,7 +34,9 @@ def describe(
 ) -> None:
     best = judgement.best
     course, trade = best.frame.course, charts.trade_unit(best.frame.course)
-    analysis.headline = [best.law.name if judgement.fouls else "linear", *["local"] * bool(local)]
+    account = judgement.account
+    first = account.name if judgement.fouls else "linear"
+    analysis.headline = [first, *["local"] * (local is not None and first != "local")]
     analysis.shown_units |= {
         **dict.fromkeys(("rf", "rf_inf", "rf_30", "r_clean"), trade),
         **dict.fromkeys(("rate", "deposition", "removal"), f"{trade}/d"),
@@ -46,54 +48,53 @@ def describe(
     analysis.summary = [_answer(analysis, judgement)]
     views = [_cleanings_view(trade)] if analysis.tables["cleanings"] else []
     analysis.sections.append(
-        Section("Fouling resistance", (), charts.of_the_log(best), tuple(views))
+        Section("Fouling resistance", (), charts.of_the_log(account), tuple(views))
     )
     if forecast:
         analysis.summary.append(_outlook(analysis, forecast, course))
         ages = forecast_ages(forecast, course, best.frame.settings.horizon)
-        chart = charts.of_the_forecast(forecast, best, ages)
+        chart = charts.of_the_forecast(forecast, account, ages)
         analysis.sections.append(Section("Forecast", (_reference(course),), (chart,)))
     if local:
         text = (
-            f"At the end of the longest cycle, R_f runs from {1e3 * local.profile[0]:.3g} at the "
+            f"At its highest, R_f runs from {1e3 * local.profile[0]:.3g} at the "
             f"cold inlet to {1e3 * local.profile[-1]:.3g} m²·K/kW at the hot end. Its mean is "
             f"{1e3 * local.profile.mean():.3g}, and the overall U shows {1e3 * local.apparent:.3g}."
         )
-        analysis.sections.append(
-            Section("Along the plate", (text,), charts.of_the_channel(local, course))
-        )
+        analysis.sections.append(Section("Along the plate", (text,), charts.of_the_channel(local)))
     if judgement.ranking:
         add_ranking(analysis, judgement.ranking, table="laws", title="Rival laws")
     if "balance" in analysis.tables:
         analysis.sections.append(Section("Heat balance", tables=(BALANCE_VIEW,)))
+    clean_u = _CLEAN_U["local" if first == "local" else source]
     analysis.method += [
         f"The usable rows are averaged into {len(course.blocks):,} blocks. R_f is 1/U less the "
-        f"clean 1/U at the same flows and temperatures. {_CLEAN_U[source]}",
+        f"clean 1/U at the same flows and temperatures. {clean_u}",
         "All cycles share a law's constants, and each starts from whatever its cleaning left. "
         + _reference(course),
     ]
 
 
 def _answer(analysis: Analysis, judgement: Judgement) -> str:
-    best, course = judgement.best, judgement.best.frame.course
+    name, course = judgement.account.name, judgement.account.course
     if course.balance.gravity == "reject":
         return "The heat balance does not close, so this log gives no fouling constants."
     if not judgement.fouls:
         return (
             "The log shows no growth of fouling, once the flows and temperatures are allowed for."
         )
-    fit, unit = analysis.fits[best.law.name], pretty(charts.trade_unit(course))
+    fit, unit = analysis.fits[name], pretty(charts.trade_unit(course))
     values = fit.values
-    if best.law.name == "asymptotic" and fit.parameters["rf_inf"].status == "fitted":
+    if name == "asymptotic" and fit.parameters["rf_inf"].status == "fitted":
         return (
             f"R_f levels off at {1e3 * values['rf_inf']:.3g} {unit}, with a time constant of "
             f"{values['tau'] / DAY:.3g} days."
         )
-    if best.law.name == "linear":
+    if name == "linear":
         return f"R_f grows steadily, by {1e3 * values['rate'] * DAY:.3g} {unit} a day."
-    highest = 1e3 * np.max(best.outcome.fitted - best.clean)
-    law = best.law.name.replace("_", "-")
-    return f"R_f reaches {highest:.3g} {unit} in the log, and the {law} law describes it best."
+    highest = 1e3 * judgement.account.deposit.max()
+    model = "channel model" if name == "local" else f"{name.replace('_', '-')} law"
+    return f"R_f reaches {highest:.3g} {unit} in the log, and the {model} describes it best."
 
 
 def _outlook(analysis: Analysis, forecast: Forecast, course: Course) -> str:

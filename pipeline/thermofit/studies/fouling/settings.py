@@ -74,7 +74,7 @@ class Settings(ExchangeSettings):
         Limit(0.7, ""), description="When cleaning is due: a share of the clean U, U, UA or R_f."
     )
     horizon: Duration | None = Field(None, description="How far to forecast.")
-    deposit: Deposit = Field(default_factory=Deposit, description="The channel model's options.")
+    deposit: Deposit = Field(Deposit.model_construct(), description="The channel model's options.")
 
     @model_validator(mode="after")
     def _has_what_it_needs(self) -> Self:

@@ -3,16 +3,18 @@
 import numpy as np
 
 from thermofit.arrays import Array
+from thermofit.studies.fouling.account import Account
 from thermofit.studies.fouling.course import Course
 from thermofit.studies.fouling.forecast import Forecast
 from thermofit.studies.fouling.local import Local
-from thermofit.studies.fouling.lumped import CLEARLY, SMALLEST_RESISTANCE, Fitted
 from thermofit.studies.study import Analysis
 
 FORECAST_ROWS = 61
 
 
-def conductances(course: Course, resistances: dict[str, Array]) -> tuple[dict, dict[str, str]]:
+def conductances(
+    course: Course, resistances: dict[str, Array]
+) -> tuple[dict[str, Array], dict[str, str]]:
     """Columns of UA, and of U where the area is known, for resistances named by their suffix."""
     area = course.apparatus.area
     columns = {f"ua{suffix}": (area or 1.0) / value for suffix, value in resistances.items()}
@@ -26,18 +28,16 @@ def _time_units(course: Course, *names: str) -> dict[str, str]:
     return {} if course.timeline.dated else dict.fromkeys(names, "s")
 
 
-def add_resistance(analysis: Analysis, best: Fitted, local: Local | None) -> None:
-    course = best.frame.course
-    blocks = course.blocks
-    resistances = {"": blocks.resistance, "_clean": best.clean}
+def add_resistance(analysis: Analysis, account: Account, local: Local | None) -> None:
+    course, blocks = account.course, account.course.blocks
+    resistances = {"": blocks.resistance, "_clean": account.clean}
     if local:
-        resistances["_local"] = np.full(len(blocks), np.nan)
-        resistances["_local"][local.blocks] = 1 / local.u
+        resistances["_local"] = local.account.fitted
     columns, units = conductances(course, resistances)
     deposit = {
-        "rf": blocks.resistance - best.clean,
+        "rf": blocks.resistance - account.clean,
         "rf_stderr": blocks.sigma,
-        "rf_fitted": best.outcome.fitted - best.clean,
+        "rf_fitted": account.deposit,
     }
     flows = {f"{side}_flow": blocks.flow(side) for side in blocks.sides}
     inlets = {"hot_in": blocks.hot_in, "cold_in": blocks.cold_in}
@@ -52,32 +52,20 @@ def add_resistance(analysis: Analysis, best: Fitted, local: Local | None) -> Non
     analysis.add_table("resistance", rows, units)
 
 
-def add_cleanings(analysis: Analysis, best: Fitted) -> None:
-    frame, course = best.frame, best.frame.course
-    cycles, parameters = course.cycles, best.outcome.fit.parameters
-    deposit, starts = best.outcome.fitted - best.clean, frame.starts(best.outcome.values)
-    rows = []
-    for cycle, name in enumerate(frame.start_names()):
-        if cycles.opens_run[cycle]:
-            continue
-        given = np.isfinite(cycles.stated[cycle])
-        times = np.array(
-            [(cycles.stated if given else cycles.origins)[cycle], cycles.origins[cycle]]
-        )
-        time, restart = course.timeline.stamps(times)
-        error = parameters[name].stderr if name else None
-        least = max(CLEARLY * (error or 0.0), SMALLEST_RESISTANCE * course.evidence.clean)
-        rows.append(
-            {
-                "time": time,
-                "restart": restart,
-                "source": "given" if given else "found",
-                "rf_before": deposit[course.cycle == cycle - 1][-1],
-                "rf_after": starts[cycle],
-                "rf_after_stderr": error,
-                "complete": bool(starts[cycle] < least),
-            }
-        )
+def add_cleanings(analysis: Analysis, account: Account) -> None:
+    course, cycles = account.course, account.course.cycles
+    cleaned = np.flatnonzero(~cycles.opens_run)
+    stated, restart = cycles.stated[cleaned], cycles.origins[cleaned]
+    given = np.isfinite(stated)
+    rows = {
+        "time": course.timeline.stamps(np.where(given, stated, restart)),
+        "restart": course.timeline.stamps(restart),
+        "source": np.where(given, "given", "found"),
+        "rf_before": account.deposit[np.flatnonzero(course.opens_cycle)[cleaned] - 1],
+        "rf_after": account.left[cleaned],
+        "rf_after_stderr": account.left_stderr[cleaned],
+        "complete": ~(account.stands_out() & (account.left > 0))[cleaned],
+    }
     units = dict.fromkeys(("rf_before", "rf_after", "rf_after_stderr"), course.unit)
     analysis.add_table("cleanings", rows, units | _time_units(course, "time", "restart"))
 
@@ -114,13 +102,15 @@ def add_forecast(analysis: Analysis, forecast: Forecast, course: Course, ages: A
         for name, age in zip(names, forecast.reached(), strict=True)
     }
     columns, units = conductances(course, {"": np.array([forecast.limit])})
-    rows = days | {"rf": [forecast.limit - forecast.clean]} | columns
+    rows = {**days, "rf": [forecast.limit - forecast.clean], **columns}
     analysis.add_table("limit", rows, units | {"rf": course.unit} | _time_units(course, *names))
 
 
 def add_profile(analysis: Analysis, local: Local) -> None:
-    cells = local.channel.cells
-    position = (np.arange(cells) + 0.5) / cells * local.channel.plate.length
-    columns = {"position": position, "rf": local.profile, "surface_temperature": local.surface}
+    columns = {
+        "position": local.position,
+        "rf": local.profile,
+        "surface_temperature": local.surface,
+    }
     units = {"position": "m", "rf": "m^2*K/W", "surface_temperature": "K"}
     analysis.add_table("profile", columns, units)

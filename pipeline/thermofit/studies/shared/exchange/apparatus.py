@@ -33,12 +33,6 @@ class Apparatus:
     def fluid(self, side: Side) -> Fluid:
         return self.hot if side == "hot" else self.cold
 
-    def effectiveness(self, ua: Array, hot_rate: Array, cold_rate: Array) -> Array:
-        """From UA and the capacity rates in W/K; a side at one temperature has an infinite rate."""
-        least = np.minimum(hot_rate, cold_rate)
-        relation = self.relation(hot_rate <= cold_rate)
-        return relation(ua / least, least / np.maximum(hot_rate, cold_rate))
-
     def relation(self, hot_is_least: Array) -> exchanger.Effectiveness:
         if self.arrangement in ("plate_1_2", "plate_2_1"):
             return partial(_uneven_passes, hot_is_least == (self.arrangement == "plate_1_2"))

@@ -29,13 +29,10 @@ def narrowed(fit: Fit, names: Sequence[str], inputs: Mapping[str, Array], **chan
     )
 
 
-def add_unfitted(
-    analysis: Analysis, name: str, title: str, unknowns: Sequence[Unknown], cause: str
-) -> None:
+def add_unfitted(analysis: Analysis, name: str, title: str, unknowns: Sequence[Unknown]) -> None:
     """Record a fit that the data do not allow, so that its name and parameters still exist."""
     parameters = {
         unknown.name: Parameter(None, None, None, unknown.unit, "undetermined", unknown.meaning)
         for unknown in unknowns
     }
     analysis.add_fit(name, Fit("", "Not fitted.", "rejected", parameters, title=title))
-    analysis.reject("undetermined", cause, name)

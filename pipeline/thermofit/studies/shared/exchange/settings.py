@@ -129,15 +129,15 @@ class ExchangeSettings(StudySettings):
     arrangement: Arrangement = Field("counterflow", description="How the streams meet.")
     shells: int = Field(1, ge=1, le=20, description="Shells in series, for shell_and_tube.")
     hot_fluid: Annotated[FluidSettings, BeforeValidator(_named)] = Field(
-        default_factory=FluidSettings, description="A fluid's name, or a block."
+        FluidSettings.model_construct(), description="A fluid's name, or a block."
     )
     cold_fluid: Annotated[FluidSettings, BeforeValidator(_named)] = Field(
-        default_factory=FluidSettings, description="A fluid's name, or a block."
+        FluidSettings.model_construct(), description="A fluid's name, or a block."
     )
     hot_meter: Literal["inlet", "outlet"] = Field("inlet", description="Where the volume is read.")
     cold_meter: Literal["inlet", "outlet"] = Field("inlet", description="Where the volume is read.")
     duty_from: Literal["both", "hot", "cold"] = Field("both", description="The meters to trust.")
-    sensors: Sensors = Field(default_factory=Sensors, description="The sensors' errors.")
+    sensors: Sensors = Field(Sensors.model_construct(), description="The sensors' errors.")
     balance_tolerance: Fraction = Field(
         0.10, gt=0, description="The largest heat imbalance of a usable row."
     )

@@ -38,7 +38,8 @@ BALANCE_VIEW = TableView(
 
 def point_columns(points: Points, apparatus: Apparatus) -> tuple[dict[str, Any], dict[str, str]]:
     """The columns of the ``points`` table, and their units."""
-    columns, units = {}, {}
+    columns: dict[str, Any] = {}
+    units: dict[str, str] = {}
     for side in SIDES:
         stream, flow = points.readings.stream(side), points.flow(side, apparatus)
         columns |= {f"{side}_in": stream.inlet, f"{side}_out": stream.outlet}
