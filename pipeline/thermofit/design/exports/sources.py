@@ -119,7 +119,7 @@ def _literal(value: Any) -> str:
     if len(text) < 80 or not isinstance(value, dict | list):
         return text
     if isinstance(value, dict):
-        items, ends = (f"{key!r}: {item!r}" for key, item in value.items()), "{}"
+        items, ends = [f"{key!r}: {item!r}" for key, item in value.items()], "{}"
     else:
-        items, ends = map(repr, value), "[]"
+        items, ends = [repr(item) for item in value], "[]"
     return ends[0] + "".join(f"\n        {item}," for item in items) + f"\n    {ends[1]}"

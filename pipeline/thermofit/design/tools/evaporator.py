@@ -95,7 +95,8 @@ def design(settings: Settings, results: Sequence[Result], answer: Answer) -> Non
             "an evaporator. Give a rotary_film study whose fit is not rejected, or a coefficient.",
         )
     known = _complete(settings, criterion, answer)
-    film = Film(**{field.name: known.get(field.name) for field in fields(Film)})
+    known = dict.fromkeys(field.name for field in fields(Film)) | known
+    film = Film(**{field.name: known[field.name] for field in fields(Film)})
     if criterion is not None:
         coefficient = _solve_coefficient(settings, film, criterion, answer)
     else:

@@ -4,12 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
+from string import ascii_uppercase
 
 import numpy as np
 
 from thermofit.arrays import Array
 from thermofit.errors import InputError
-from thermofit.expressions import quote
+from thermofit.expressions import latex_name, quote
 from thermofit.fitting import student
 from thermofit.fitting.wording import listed
 from thermofit.models.catalogue import Symbol
@@ -26,6 +27,10 @@ from thermofit.units import pretty
 Term = tuple[str, ...]
 
 _LOW_WORDS = ("-", "−", "low", "lo", "no", "off")
+_SUM = (  # the whole formula is too long to read
+    r" = \mathrm{mean} + \frac{1}{2}\sum\,\mathrm{effect}\cdot\prod x,"
+    r"\quad x = -1\ \mathrm{(low)}\ \mathrm{to}\ 1\ \mathrm{(high)}"
+)
 _HEADINGS = (
     Heading("fit", "Fit"),
     Heading("term", "Factors"),
@@ -85,9 +90,12 @@ class Factorial(Experiment):
             "effects", rows, dict.fromkeys(["effect", "ci95_low", "ci95_high"], unit)
         )
         view = TableView("effects", "", _HEADINGS, caption="Each effect is high minus low.")
-        charts = (_chart(rows, self.response, unit),) if len(fits) == 1 else ()
+        charts = (_chart(rows, self.response, self.factors, unit),) if len(fits) == 1 else ()
         self.analysis.sections.insert(1, Section("Effects", charts=charts, tables=(view,)))
         for fitted in fits:
+            name = fitted.sample.fit_name
+            latex = latex_name(self.response) + _SUM
+            self.analysis.fits[name] = replace(self.analysis.fits[name], latex=latex)
             self._check_centre(fitted)
         if len(fits) == 1:
             self.analysis.summary[0] = _summary(rows, self.response, unit)
@@ -208,7 +216,10 @@ def _summary(rows: Sequence[Row], response: str, unit: str) -> str:
     return f"{sentence} Significant at 95 %: {listed(clear, most=8) if clear else 'none'}."
 
 
-def _chart(rows: Sequence[Row], response: str, unit: str) -> Chart:
+def _chart(rows: Sequence[Row], response: str, factors: Sequence[str], unit: str) -> Chart:
+    letters = dict(zip(factors, ascii_uppercase, strict=False))
+    ticks = ["".join(letters.get(name, "") for name in row["term"].split(" × ")) for row in rows]
+    key = ", ".join(f"{letter} is {name}" for name, letter in letters.items())
     effect, low, high = (
         np.array([row[key] for row in rows], dtype=float)
         for key in ("effect", "ci95_low", "ci95_high")
@@ -216,10 +227,10 @@ def _chart(rows: Sequence[Row], response: str, unit: str) -> Chart:
     return Chart(
         "effects",
         f"Effects on {response}",
-        Axis("", categories=tuple(row["term"] for row in rows)),
+        Axis("", categories=tuple(ticks)),
         Axis("High minus low", unit),
         (series("bars", np.arange(len(rows)), effect, low=low, high=high),),
         marks=(Mark(0.0, axis="y"),),
-        caption="The whiskers are 95 % intervals.",
+        caption=f"{key}. The whiskers are 95 % intervals.",
         wide=True,
     )

@@ -11,7 +11,8 @@ from thermofit.design.wording import in_words
 from thermofit.results.page import Axis, Chart, Mark, Section, series
 
 YEAR = 365.25 * DAY
-TIMES = np.geomspace(0.1 * DAY, 3 * YEAR, 160)
+TIMES = np.geomspace(0.1 * DAY, 3 * YEAR, 240)
+_NEARLY = 1.05
 
 
 def least_cost(times: Array, loss: Array, fixed: Array, stop: float) -> tuple[Array, Array, Array]:
@@ -51,7 +52,12 @@ def add_cleaning(settings: Settings, wanted: Array, duty: Array, answer: Answer)
         answer.summary.append("No cleaning within three years repays its cost in heat.")
         return None
     answer.add("yearly_cost", least * YEAR, "", "cost of cleanings and lost heat in a year")
-    answer.summary.append(f"It costs least to clean every {in_words(interval)}.")
+    cheap = TIMES[cost[:, 0] <= _NEARLY * least[0]] / DAY
+    longest = f"to {cheap[-1]:.3g} d" if cheap[-1] < TIMES[-1] / DAY else "d up, or no cleaning,"
+    answer.summary.append(
+        f"It costs least to clean every {in_words(interval)}. "
+        f"Any interval from {cheap[0]:.3g} {longest} costs under 5 % more."
+    )
     return float(best[0])
 
 

@@ -9,7 +9,6 @@ from thermofit.design.answer import Answer, NoAnswerError
 from thermofit.design.fitted import Fitted, use_fit
 from thermofit.design.tools.plate.service import (
     ROWS,
-    Outlets,
     Service,
     check_same_corrugation,
     plate_of,
@@ -24,8 +23,15 @@ from thermofit.units import compatible
 
 DAY = 86400.0
 PUBLISHED_TIME = 28 * DAY  # the length of the paper's trial
-_LUMPED = ("asymptotic", "linear", "falling_rate", "threshold")
-_NODES = 9  # times at which the channel model is solved, to draw a curve through
+_LAWS = ("local", "asymptotic", "linear", "falling_rate", "threshold")
+_TEMPERATURE_SLACK = 2.0  # K; a log's inlets may be steadier than any design is precise
+_CONDITIONS = {  # how a finding names each, and the offset of that unit
+    "hot_in": ("The hot inlet in °C", 273.15),
+    "cold_in": ("The cold inlet in °C", 273.15),
+    "hot_flow": ("The hot flow in kg/s, scaled to the studied pack,", 0.0),
+    "cold_flow": ("The cold flow in kg/s, scaled to the studied pack,", 0.0),
+}
+_NODES = 16  # times at which the channel model is solved, to draw a curve through
 
 
 @dataclass(frozen=True)
@@ -41,52 +47,67 @@ class Deposit:
         return self.law if self.law and self.law.name == "local" else None
 
     @property
+    def along_channel(self) -> bool:
+        return self.allowance is None and (self.law is None or self.local is not None)
+
+    @property
     def longest_time(self) -> float:
         return self.law.fit.validity["time"][1] if self.law else PUBLISHED_TIME
 
-    def resistance(self, channel: Channel, clean: Outlets, times: Array) -> Array:
+    def resistance(self, channel: Channel, times: Array) -> Array:
         """Draws for each of the rising ``times`` since a cleaning: (times, draws)."""
         if self.allowance is not None:
             return np.tile(self.allowance, (len(times), 1))
         if self.law and not self.local:
-            point = self._conditions(channel.plate, clean)
+            point = self._conditions(channel.plate)
             return np.maximum(self.law.response({**point, "time": times[:, None]}), 0)
         if len(times) <= _NODES:
-            return np.array([self._along_channel(channel, time) for time in times])
-        from scipy.interpolate import CubicSpline
+            return np.array([self._solved(channel, time) for time in times])
+        from scipy.interpolate import PchipInterpolator
 
+        # A spline would overshoot where the deposit levels off, and make a false least cost.
         nodes = np.geomspace(times[0], times[-1], _NODES)
-        known = np.log(np.fmax(self.resistance(channel, clean, nodes), 1e-15))
-        return np.exp(CubicSpline(np.log(nodes), known)(np.log(times)))
+        known = np.log(np.fmax(self.resistance(channel, nodes), 1e-15))
+        return np.exp(PchipInterpolator(np.log(nodes), known)(np.log(times)))
 
-    def check_range(self, plate: Plate, clean: Outlets, answer: Answer) -> None:
-        if self.law is not None:
-            point = self._conditions(plate, clean)
-            self.law.check_range({**point, "time": self.longest_time / 2}, answer, _AS_STUDIED)
-            check_same_corrugation(plate, self.law.result, answer)
-            if not self.local and "flow" not in self.law.model.inputs:
-                answer.note(
-                    "same-conditions",
-                    f"The {self.law.name} law holds for the velocity, temperatures and water of "
-                    "the log. A slower or hotter channel fouls faster than it says.",
-                )
+    def check_range(self, plate: Plate, answer: Answer) -> None:
+        if self.law is None:
+            return
+        log, conditions = self.law.result, self._conditions(plate)
+        rows = log.tables.get("resistance", [])
+        for name, (label, offset) in _CONDITIONS.items():
+            logged = [row[name] for row in rows if row.get(name) is not None]
+            if name in conditions and logged:
+                low, high = self.law.fit.validity.get(name, (min(logged), max(logged)))
+                slack = _TEMPERATURE_SLACK if offset else 0.0
+                ends = low - offset - slack, high - offset + slack
+                answer.check_range(label, conditions[name] - offset, ends, f"the log '{log.study}'")
+        check_same_corrugation(plate, log, answer)
+        if "cold_flow" not in conditions:
+            answer.warn(
+                "velocity-unknown",
+                f"The study '{log.study}' has no plate geometry, so its velocity is unknown. Its "
+                "law holds only at that velocity: a slower channel fouls faster.",
+            )
 
     def check_time(self, what: str, time: float, answer: Answer) -> None:
         if self.allowance is None:
             basis = self.law.label if self.law else "the published trial"
             answer.check_range(f"{what} in days", time / DAY, (0, self.longest_time / DAY), basis)
 
-    def _along_channel(self, channel: Channel, time: float) -> Array:
+    def _solved(self, channel: Channel, time: float) -> Array:
         drawn = self.law.parameters if self.law else {}
         names = [field.name for field in fields(Deposition) if field.name in drawn]
         constants = Deposition(**{name: np.maximum(drawn[name], 0) for name in names})
-        if self.law and "deposit_conductivity" in self.law.model.constants:
-            conductivity = self.law.model.constants["deposit_conductivity"]
-            channel = replace(channel, deposit_conductivity=conductivity)
+        if self.law:
+            fitted = self.law.model.constants
+            channel = replace(
+                channel, deposit_conductivity=fitted["deposit_conductivity"], cells=fitted["cells"]
+            )
         inlets = self.service.inlets(ROWS)
         return foul_steadily(channel, constants, inlets, time).apparent_rf(rate(channel, inlets))
 
-    def _conditions(self, plate: Plate, clean: Outlets) -> dict[str, float]:
+    def _conditions(self, plate: Plate) -> dict[str, float]:
         """The design point, with the flows that give the studied pack the same velocities."""
         assert self.law
         hot, cold = self.service.hot, self.service.cold
@@ -96,10 +117,9 @@ class Deposit:
             section = studied.width * studied.gap / (plate.width * plate.gap)
             point["hot_flow"] = hot.flow * section * studied.hot_channels / plate.hot_channels
             point["cold_flow"] = cold.flow * section * studied.cold_channels / plate.cold_channels
+            side = self.law.result.provenance.settings.get("fouling_side", "cold")
+            point["flow"] = point[f"{side}_flow"]
         return point
-
-
-_AS_STUDIED = " (SI, scaled to the studied pack)"
 
 
 def deposit_of(settings: Settings, service: Service, log: Result | None, answer: Answer) -> Deposit:
@@ -115,10 +135,7 @@ def deposit_of(settings: Settings, service: Service, log: Result | None, answer:
             "intervals leave out. Give a fouling study, or a fouling_resistance.",
         )
         return Deposit(service)
-    ranked = [row["model"] for row in log.tables.get("laws", [])]
-    usable = [name for name in (*ranked, *_LUMPED) if name in _LUMPED and name in log.fits]
-    usable.sort(key=lambda name: log.fits[name].verdict == "rejected")
-    law = use_fit(answer, log, *([settings.law] if settings.law else ["local", *usable]))
+    law = use_fit(answer, log, *([settings.law] if settings.law else _best_first(log)))
     if law is None:
         raise NoAnswerError(
             "no-fouling-law",
@@ -132,3 +149,16 @@ def deposit_of(settings: Settings, service: Service, log: Result | None, answer:
             "exchanger. Add 'area' or 'plate' to the study.",
         )
     return Deposit(service, law=law.few())
+
+
+def _best_first(log: Result) -> list[str]:
+    """By the study's ranking; but a sound channel model leads, as only it follows the velocity."""
+    ranked = [row["model"] for row in log.tables.get("laws", [])]
+    names = [
+        name for name in dict.fromkeys([*ranked, *_LAWS]) if name in _LAWS and name in log.fits
+    ]
+    verdicts = {name: log.fits[name].verdict for name in names}
+    return sorted(
+        names,
+        key=lambda name: (verdicts[name] == "rejected", (name, verdicts[name]) != ("local", "ok")),
+    )

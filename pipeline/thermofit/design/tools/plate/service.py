@@ -13,7 +13,7 @@ from thermofit.errors import InputError
 from thermofit.models.exchanger import counterflow
 from thermofit.models.plate import Plate
 from thermofit.models.plate_channel import Inlets
-from thermofit.properties import Fluid, State, coolprop_fluid
+from thermofit.properties import Fluid, State, coolprop_fluid, restore_fluid
 from thermofit.results import Result
 
 ROWS = draws.FEW + 1  # the channel model is too dear for all the draws
@@ -75,7 +75,7 @@ def service_of(settings: Settings, studies: Sequence[Result]) -> Service:
 def _stream(
     side: str, name: str | None, flow: Flow, inlet: float, studies: Sequence[Result]
 ) -> Stream:
-    fluid = coolprop_fluid(name or _studied_fluid(side, studies))
+    fluid = coolprop_fluid(name) if name else _studied_fluid(side, studies)
     if not fluid.holds(np.asarray(inlet)):
         low, high = fluid.limits
         raise InputError(
@@ -86,17 +86,20 @@ def _stream(
     return Stream(fluid, flow.amount * density, inlet)
 
 
-def _studied_fluid(side: str, studies: Sequence[Result]) -> str:
+def _studied_fluid(side: str, studies: Sequence[Result]) -> Fluid:
     for study in studies:
+        for fit in study.fits.values():
+            if fit.model and f"{side}_fluid" in fit.model.constants:
+                return restore_fluid(fit.model.constants[f"{side}_fluid"])
         given = study.provenance.settings.get(f"{side}_fluid")
-        if isinstance(given, dict) and set(given) - {"name", "pressure"}:
+        if isinstance(given, dict) and set(given) - {"name"}:
             raise InputError(
                 f"design plate: the study '{study.study}' describes its own {side} fluid, which "
                 f"this tool cannot take over. Add {side}_fluid, with a name that CoolProp knows."
             )
         if given:
-            return given.get("name", "water") if isinstance(given, dict) else str(given)
-    return "water"
+            return coolprop_fluid(**given) if isinstance(given, dict) else coolprop_fluid(given)
+    return coolprop_fluid()
 
 
 def plate_of(result: Result | None) -> Plate | None:

@@ -67,7 +67,7 @@ class Settings(Block):
     )
 
     law: Literal["local", "asymptotic", "linear", "falling_rate", "threshold"] | None = Field(
-        None, description="The fouling study's law to use (local, else the best ranked)."
+        None, description="The fouling study's law to use (local if sound, else its best)."
     )
     fouling_resistance: Annotated[Estimate, estimate("m^2*K/W", zero=True)] | None = Field(
         None, description="A fixed allowance, in place of a fouling law."

@@ -31,13 +31,14 @@ from thermofit.results.page import Axis, Chart, Mark, Section, series
 
 @dataclass(frozen=True)
 class _Pack:
-    """One pack's draws. ``rf`` and ``fouled`` have a row for each time."""
+    """One pack's draws. ``rf``, ``u`` and ``fouled`` have a row for each time."""
 
     plate: Plate
     clean_u: Array
     clean: Outlets
     drops: dict[str, Array]
     rf: Array
+    u: Array
     fouled: Outlets
 
 
@@ -53,9 +54,13 @@ class _Problem:
         service, u = self.transfer.service, self.transfer.clean_u(plate)
         clean = service.outlets(u * plate.area)
         times = np.array([self.time]) if times is None else times
-        rf = self.deposit.resistance(self.transfer.channel(plate), clean, times)
-        fouled = service.outlets(plate.area / (1 / u + rf))
-        return _Pack(plate, u, clean, self.transfer.pressure_drops(plate, clean), rf, fouled)
+        rf = self.deposit.resistance(self.transfer.channel(plate), times)
+        # The channel model's resistance already holds what the moved temperatures do to the films.
+        fouled = (
+            1 / (1 / u + rf) if self.deposit.along_channel else self.transfer.fouled_u(plate, u, rf)
+        )
+        drops = self.transfer.pressure_drops(plate, clean)
+        return _Pack(plate, u, clean, drops, rf, fouled, service.outlets(fouled * plate.area))
 
     def serves(self, pack: _Pack) -> Array:
         drop = np.maximum(*pack.drops.values())
@@ -69,7 +74,7 @@ def design(settings: Settings, results: Sequence[Result], answer: Answer) -> Non
     plate = chosen_plate(settings, studied)
     deposit = deposit_of(settings, service, log, answer)
     problem = _Problem(
-        transfer_of(service, test, deposit.local, answer),
+        transfer_of(settings, service, test, deposit.local, answer),
         deposit,
         settings.service_time or deposit.longest_time,
         _required_duty(settings, service),
@@ -121,13 +126,10 @@ def _count_plates(problem: _Problem, plate: Plate, answer: Answer) -> int:
     low = _fewest(lambda n: serves(n)[1:].mean() >= 0.025, count)
     high = _fewest(lambda n: serves(n)[1:].mean() >= 0.975, count)
     answer.add("required_duty", problem.duty or 0, "W", "duty required", "kW")
-    value = answer.values["plates"] = Value(
-        count, "", (low, high), "plates needed, with end plates"
-    )
-    answer.summary.append(
-        f"The duty needs {in_words(value)} plates. "
-        + (f"Order {high} to be 97.5 % sure of it." if high else "No count makes sure of it.")
-    )
+    answer.values["plates"] = Value(count, "", (low, high), "plates needed, with end plates")
+    doubt = f" (95 %: {low} to {high or 'no limit'})" if low != high else ""
+    sure = f" Order {high} to be 97.5 % sure of it." if high and high > count else ""
+    answer.summary.append(f"The duty needs {count} plates{doubt}.{sure}")
     return count
 
 
@@ -159,7 +161,7 @@ def _add_rating(problem: _Problem, pack: _Pack, answer: Answer) -> None:
     if not fixed:
         answer.add("service_time", problem.time, "s", "time since cleaning, when fouled", "d")
     answer.add("fouling_resistance", pack.rf[0], "m^2*K/W", "fouling resistance", "m^2*K/kW")
-    answer.add("u", 1 / (1 / pack.clean_u + pack.rf[0]), "W/m^2/K", "overall coefficient, fouled")
+    answer.add("u", pack.u[0], "W/m^2/K", "overall coefficient, fouled")
     fouled = answer.add("duty", pack.fouled.duty[0], "W", "duty, fouled", "kW")
     for side, drop in pack.drops.items():
         outlet = getattr(pack.fouled, side)[0]
@@ -176,7 +178,7 @@ def _add_rating(problem: _Problem, pack: _Pack, answer: Answer) -> None:
             f"With {plate_count(plate)} plates the duty or the pressure drop is not met {when}.",
         )
     problem.transfer.check_range(plate, pack.clean, answer)
-    problem.deposit.check_range(plate, pack.clean, answer)
+    problem.deposit.check_range(plate, answer)
     problem.deposit.check_time("The service time", problem.time, answer)
 
 
@@ -186,7 +188,8 @@ def _add_history(settings: Settings, problem: _Problem, plate: Plate, answer: An
     if settings.cleaning_cost:
         wanted = np.minimum(pack.clean.duty, problem.duty or np.inf)
         best = add_cleaning(settings, wanted, pack.fouled.duty, answer)
-        problem.deposit.check_time("The cleaning interval", best or TIMES[-1], answer)
+        what = "The cleaning interval" if best else "The time with no cleaning"
+        problem.deposit.check_time(what, best or TIMES[-1], answer)
         end = 1.2 * max(end, best or 0)
     shown = times <= end
     days, (duty, low, high) = times[shown] / DAY, band_of(pack.fouled.duty[shown] / 1e3)

@@ -15,6 +15,7 @@ from thermofit.design.tools.plate.service import (
     check_same_corrugation,
     plate_of,
 )
+from thermofit.design.tools.plate.settings import Settings
 from thermofit.models.plate import Plate, friction_factor
 from thermofit.models.plate_channel import Channel, rate
 from thermofit.properties import State
@@ -40,6 +41,7 @@ class _Side:
 class Transfer:
     service: Service
     nusselt: Fitted | None
+    wall: Array | None  # as fitted together with that Nusselt correlation
     friction: Fitted | None
     factor: Array  # on the published Nu
     calibrated: bool  # whether a plant's log gave that factor
@@ -52,13 +54,20 @@ class Transfer:
     def clean_u(self, plate: Plate) -> Array:
         if self.nusselt is None:
             return rate(self.channel(plate), self.service.inlets(ROWS)).u
-        u = np.zeros(ROWS)
-        for _ in range(8):
+        return self.fouled_u(plate, np.full(ROWS, 5000.0), np.zeros(ROWS))
+
+    def fouled_u(self, plate: Plate, clean_u: Array, rf: Array) -> Array:
+        """A deposit moves the streams' temperatures too, and fitted films follow them."""
+        u = 1 / (1 / clean_u + rf)
+        if self.nusselt is None:
+            return u
+        wall = plate.wall_resistance if self.wall is None else self.wall
+        for _ in range(4):
             films = [
                 self.nusselt.response(side.groups) * side.state.conductivity / plate.diameter
                 for side in self._sides(plate, self.service.outlets(u * plate.area)).values()
             ]
-            u = 1 / (1 / films[0] + 1 / films[1] + plate.wall_resistance)
+            u = 1 / (1 / films[0] + 1 / films[1] + wall + rf)
         return u
 
     def pressure_drops(self, plate: Plate, outlets: Outlets) -> dict[str, Array]:
@@ -101,16 +110,21 @@ class Transfer:
 
 
 def transfer_of(
-    service: Service, test: Result | None, local: Fitted | None, answer: Answer
+    settings: Settings, service: Service, test: Result | None, local: Fitted | None, answer: Answer
 ) -> Transfer:
     test = test if plate_of(test) else None  # a tube's Nusselt number is of no use here
-    nusselt, friction = (
-        fitted.few() if (fitted := use_fit(answer, test, name, logs=("C", "B"))) else None
-        for name in ("nusselt", "friction")
+    nusselt = use_fit(answer, test, "nusselt", logs=("C",))
+    friction = use_fit(answer, test, "friction", logs=("B",))
+    nusselt, wall = _with_its_wall(nusselt) if nusselt else (None, None)
+    transfer = Transfer(
+        service,
+        nusselt and nusselt.few(),
+        wall if settings.wall_resistance is None else None,
+        friction and friction.few(),
+        draws.factor(_PUBLISHED_SPREAD, "nusselt")[:ROWS],
+        calibrated=False,
     )
-    published = draws.factor(_PUBLISHED_SPREAD, "nusselt")[:ROWS]
-    transfer = Transfer(service, nusselt, friction, published, calibrated=False)
-    if local is not None and "nu_factor" in local.parameters:
+    if local is not None and local.fit.parameters["nu_factor"].status != "fixed":
         return replace(transfer, factor=local.parameters["nu_factor"], calibrated=True)
     if nusselt is None:
         answer.note(
@@ -119,3 +133,13 @@ def transfer_of(
             "Arsenyeva et al.), taken as good to ±20 %. A clean test would narrow the intervals.",
         )
     return transfer
+
+
+def _with_its_wall(nusselt: Fitted) -> tuple[Fitted, Array | None]:
+    """The films and the wall drawn together: a test knows their sum far better than either."""
+    wilson, studied = nusselt.result.fits.get("wilson"), plate_of(nusselt.result)
+    if studied is None or wilson is None or "r_wall" not in wilson.parameters:
+        return nusselt, None
+    joint = draws.parameters(wilson, nusselt.label, logs=("C",))
+    wall = np.maximum(joint["r_wall"][:ROWS], 0) * studied.area
+    return replace(nusselt, parameters=joint), wall
