@@ -45,6 +45,14 @@ def test_kla_skips_the_purge_and_keeps_a_percent_scale(tmp_path):
     assert (result.verdict, result.fits["formula"].statistics["n"]) == ("ok", 100)
 
 
+def test_kla_skips_a_wait_before_the_air(tmp_path):
+    time = np.arange(0, 800, 10.0)
+    level = 9 - 8 * np.exp(-0.01 * np.maximum(time - 400, 0))
+    level += np.random.default_rng(4).normal(0, 0.03, time.size)
+    result = analysed(tmp_path, {"time [s]": time, "DO [ppm]": level}, model="kla")
+    assert (values(result)["kLa"], result.verdict) == (pytest.approx(0.01, rel=0.02), "ok")
+
+
 def test_kla_of_a_falling_curve(tmp_path):
     time = np.arange(0, 600, 10.0)
     level = 8.9 + 9 * np.exp(-0.01 * time) + np.random.default_rng(2).normal(0, 0.03, time.size)
@@ -76,6 +84,12 @@ def test_the_steady_balance(tmp_path):
     )
     assert values(result)["kLa"] * 3600 == pytest.approx(1800 / 7.13)
     assert derived(result)["critical_biomass"]["value"] == pytest.approx(10_000)
+
+
+def test_nothing_is_derived_from_undetermined_constants(tmp_path):
+    table = {"oxygen [mg/L]": [2], "biomass [g/L]": [10], "growth_rate [1/h]": [0.1], "demand": [1]}
+    result = analysed(tmp_path, table, model="kla_steady")
+    assert result.verdict != "ok" and not derived(result)
 
 
 def test_monod(tmp_path):
@@ -203,6 +217,7 @@ def test_triacylglycerols_agree_with_counting_every_ordering(tmp_path):
         ({"time [s]": [1, 2], "oxygen": [1, 2]}, {"model": "kla", "window": [5, 6]}, "window"),
         ({"x": [1, 2]}, {"model": "kla", "conditions": {"saturation": 8}}, "use 'fixed'"),
         ({"x": [1, 2]}, {"model": "collector_hybrid", "fixed": {"eta_pv": 0.1}}, "'conditions'"),
+        ({"x": [1, 2]}, {"formula": "x = a", "window": [0, 1]}, "belongs to a named model"),
         ({"efficiency": [60, 50]}, {"model": "collector_flat"}, "percentage"),
         ({"species": ["PMP"], "measured": [1], "error": [0]}, FATS, "'PMP' is not three"),
         ({"species": ["POP", "PPO"], "measured": [1, 1], "error": [0, 0]}, FATS, "same three"),

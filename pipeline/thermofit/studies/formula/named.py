@@ -15,7 +15,7 @@ from thermofit.studies.formula.fits import fit_samples
 from thermofit.studies.formula.named_factorial import Factorial
 from thermofit.studies.formula.named_fats import compare_fats
 from thermofit.studies.formula.named_quadratic import Quadratic
-from thermofit.studies.formula.named_recipe import Recipe, interval_cells
+from thermofit.studies.formula.named_recipe import Recipe, interval_cells, is_determined
 from thermofit.studies.formula.named_settings import NamedModelSettings
 from thermofit.studies.formula.reading import read_samples
 from thermofit.studies.formula.settings import Settings
@@ -89,7 +89,7 @@ def _fit(recipe: Recipe) -> None:
         _describe(recipe, fitted)
     sound = [replace(f, fit=analysis.fits[f.sample.fit_name]) for f in fits]
     sound = [fitted for fitted in sound if fitted.fit.verdict != "rejected"]
-    _add_derived(recipe, sound)
+    _add_derived(recipe, [fitted for fitted in sound if is_determined(fitted)])
     _add_published(recipe, sound)
     recipe.report(sound)
 
@@ -143,7 +143,7 @@ def _add_published(recipe: Recipe, fits: list[Fitted]) -> None:
         }
         for fitted in fits
         for name, published in recipe.model.published.items()
-        if (parameter := fitted.fit.parameters[name]).status != "fixed"
+        if (parameter := fitted.fit.parameters[name]).status in ("fitted", "at_bound")
     ]
     if rows:
         recipe.analysis.add_table("published", rows, {})

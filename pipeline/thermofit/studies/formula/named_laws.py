@@ -36,11 +36,15 @@ class Reaeration(Recipe):
     def fitting_settings(self, columns: dict[str, Column]) -> Settings:
         apart = _has_several_files(self.table) and "group_by" not in self.settings.model_fields_set
         group_by = ("file",) if apart else self.settings.group_by
-        return self.settings_with(formula=self.model.formula, group_by=group_by)
+        bounds = {"kLa": (0.0, np.inf)} | self.settings.bounds
+        return self.settings_with(formula=self.model.formula, group_by=group_by, bounds=bounds)
 
     def arrange(self, samples: Sequence[Sample], response: str) -> list[Sample]:
         samples = [s.take(np.argsort(s.columns["time"], kind="stable")) for s in samples]
-        rising = [_after_the_dip(sample.columns[response]) for sample in samples]
+        rising = [
+            np.arange(s.rows) >= _start_of_rise(s.columns["time"], s.columns[response])
+            for s in samples
+        ]
         samples = self.kept(samples, rising, "before the oxygen began to rise")
         window = self.window(samples[0].units[response])
         inside = [_first_to_last(sample.columns[response], *window) for sample in samples]
@@ -55,16 +59,22 @@ def _has_several_files(table: Table) -> bool:
     return table.row_files is not None and len(set(table.row_files)) > 1
 
 
-def _after_the_dip(level: Array) -> Array:
-    """The rows from the lowest on, where a clear fall comes before a clear rise."""
-    rows = np.arange(level.size)
+def _start_of_rise(time: Array, level: Array) -> int:
+    """The first row after a purge or a wait, where a clear rise follows one."""
     if level.size < 5:
-        return rows >= 0
+        return 0
     # The median second difference of independent errors is 1.65 of their standard deviation.
     clear = _CLEAR * np.median(np.abs(np.diff(level, 2))) / 1.65
     lowest = int(level.argmin())
-    fall, rise = level[: lowest + 1].max() - level[lowest], level[lowest:].max() - level[lowest]
-    return rows >= (lowest if fall > clear and rise > max(2 * clear, fall / 5) else 0)
+    gained = level - level[lowest]
+    fall, rise = gained[: lowest + 1].max(), gained[lowest:].max()
+    if rise <= max(2 * clear, fall / 5):
+        return 0
+    start = lowest if fall > clear else 0
+    half = lowest + int(np.argmax(gained[lowest:] > rise / 2))
+    begun = int(np.flatnonzero(gained[:half] <= max(clear, rise / 20))[-1])
+    # A first-order curve rises fastest at its start, so a long first stretch is a wait.
+    return begun if time[begun] - time[start] > time[half] - time[begun] else start
 
 
 def _first_to_last(level: Array, low: float, high: float) -> Array:

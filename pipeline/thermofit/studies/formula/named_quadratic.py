@@ -16,6 +16,7 @@ from thermofit.readers import Column, numbers
 from thermofit.results import Fit, Parameter, Row
 from thermofit.results.page import Heading, Section, TableView
 from thermofit.studies.formula.named_factors import Experiment, complete_rows, independent
+from thermofit.studies.formula.named_recipe import is_determined
 from thermofit.studies.formula.settings import Settings
 from thermofit.studies.formula.single import Fitted
 from thermofit.units import pretty
@@ -93,6 +94,7 @@ class Quadratic(Experiment):
     def report(self, fits: Sequence[Fitted]) -> None:
         unit = self.symbols["b0"].unit
         target = self.ends(self.settings.target, unit, "target")
+        fits = [fitted for fitted in fits if is_determined(fitted)]
         if target is None or not fits:
             return
         rows = [
@@ -131,12 +133,14 @@ class Quadratic(Experiment):
         fit, columns = fitted.fit, fitted.sample.columns
         spans = np.array([np.ptp(columns[name]) for name in self.factors])
         scale = np.outer(spans, spans)
-        if all(parameter.status != "undetermined" for parameter in fit.parameters.values()):
-            bends, axes = np.linalg.eigh(self._hessian(fit.values) * scale)
-            along = [derive(fit, lambda p, a=a: a @ (self._hessian(p) * scale) @ a) for a in axes.T]  # type: ignore[misc]
-            flat = np.abs(bends).min() <= 1e-9 * np.abs(columns[self.response]).max()
-            if not flat and not any(map(_spans_zero, along)):
-                return "maximum" if bends.max() < 0 else "minimum" if bends.min() > 0 else "saddle"
+        bends, axes = np.linalg.eigh(self._hessian(fit.values) * scale)
+
+        def bend_along(axis: Array) -> Parameter:
+            return derive(fit, lambda values: axis @ (self._hessian(values) * scale) @ axis)
+
+        flat = np.abs(bends).min() <= 1e-9 * np.abs(columns[self.response]).max()
+        if not flat and not any(_spans_zero(bend_along(axis)) for axis in axes.T):
+            return "maximum" if bends.max() < 0 else "minimum" if bends.min() > 0 else "saddle"
         self.analysis.note(
             "no-optimum",
             "The curvature is not significant in every direction, so these data locate no "

@@ -59,8 +59,12 @@ class Recipe:
         if found := find_column(self.table, role, self.settings.columns):
             return found
         suited = [c for c in self.table.columns if compatible(c.unit, symbol.unit)]
-        loose = [c for c in self.table.columns if not c.unit and len(c.name) > 1]
-        named = [c for c in suited or loose if c.name.casefold() in symbol.headers]
+        # One letter, such as t, names a role only together with a unit that suits it.
+        named = [
+            column
+            for column in self.table.columns
+            if column.name.casefold() in symbol.headers and (column in suited or column.name[1:])
+        ]
         alike = [each for each in self.model.roles.values() if compatible(each.unit, symbol.unit)]
         guesses = named or (suited if symbol.unit and len(alike) == 1 else [])
         if len(guesses) != 1:
@@ -129,3 +133,7 @@ class Recipe:
 def interval_cells(quantity: Parameter) -> Row:
     low, high = quantity.ci95 or (None, None)
     return {"ci95_low": low, "ci95_high": high}
+
+
+def is_determined(fitted: Fitted) -> bool:
+    return all(each.status != "undetermined" for each in fitted.fit.parameters.values())

@@ -1,8 +1,8 @@
 """The settings of a formula study that names its model."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from thermofit.settings import Block, Fraction, Names
 
@@ -33,3 +33,10 @@ class NamedModelSettings(Block):
     fatty_acid_error: Fraction | None = Field(
         None, ge=0, lt=1, description="The triacylglycerols model: those shares' relative error."
     )
+
+    @model_validator(mode="after")
+    def _has_a_model(self) -> Self:
+        given = [key for key in NamedModelSettings.model_fields if getattr(self, key)]
+        if given and self.model is None:
+            raise ValueError(f"setting '{given[0]}' belongs to a named model. Remove it.")
+        return self
