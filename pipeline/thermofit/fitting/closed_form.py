@@ -30,7 +30,9 @@ def regression(
     columns = {n: np.broadcast_to(np.asarray(t, float), target.shape) for n, t in terms.items()}
     given = {unknown.name: unknown for unknown in unknowns}
     return Problem(
-        lambda values: sum(values[name] * column for name, column in columns.items()),
+        lambda values: sum(
+            (values[n] * term for n, term in columns.items()), np.zeros(target.shape)
+        ),
         target,
         [replace(given.get(name, Unknown(name)), linear=True) for name in columns],
         jacobian=lambda _: columns,

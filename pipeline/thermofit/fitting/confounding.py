@@ -36,7 +36,7 @@ def confounded(
 def loosely_bounded(
     objective: Objective, point: Array, basis: Basis, errors: Uncertainty, loose: tuple[str, ...]
 ) -> Finding:
-    """For intervals that never close, with the product that is still well known, if there is one."""
+    """For intervals that never close, with any product that is still well known."""
     group = np.array([objective.names.index(name) for name in loose])
     known = ""
     if group.size == 2 and point[group].all():
@@ -50,8 +50,8 @@ def loosely_bounded(
     return Finding(
         "warning",
         "undetermined",
-        f"The data do not pin down {listed(loose)}: far different values fit nearly as well.{known} "
-        "Extend the range of the measurements, fix a parameter, or use a simpler model.",
+        f"The data do not pin down {listed(loose)}: far different values fit nearly as well."
+        f"{known} Extend the range of the measurements, fix a parameter, or use a simpler model.",
     )
 
 
@@ -73,8 +73,10 @@ def _combinations(
     shares, axes = np.linalg.eigh(basis.blind[np.ix_(group, group)])
     if (shares < 0.5).sum() not in (1, 2, 3):
         return []
+    unseen = axes[:, shares >= 0.5]
+    mixed = unseen @ np.sqrt(np.arange(1.0, unseen.shape[1] + 1))  # along no one axis of the valley
     gradients = _echelon(axes[:, shares < 0.5].T) * basis.norms[group]
-    at, there = point[group], _elsewhere(objective, point, basis, group, axes[:, -1])[group]
+    at, there = point[group], _elsewhere(objective, point, basis, group, mixed)[group]
     texts = []
     for gradient in gradients:
         lead = np.flatnonzero(gradient)[0]
@@ -87,9 +89,7 @@ def _combinations(
                 return []
             weights = gradient * np.where(logged, at, 1.0)
             weights /= weights[np.flatnonzero(logged & (gradient != 0))[0]]
-            text = _product(
-                [n if log else f"exp({n})" for n, log in zip(names, logged, strict=True)], weights
-            )
+            text = _product(names, weights, ~logged)
             odd = logged & (np.round(weights) % 2 == 1)
             value = (
                 np.exp(weights @ np.where(logged, np.log(np.abs(at)), at)) * np.sign(at[odd]).prod()
@@ -162,12 +162,12 @@ def _sum(names: list[str], weights: Array) -> str:
     return text.removeprefix(" + ")
 
 
-def _product(names: list[str], powers: Array) -> str:
+def _product(names: list[str], powers: Array, as_exponent: Array | None = None) -> str:
     text = ""
-    for name, power in zip(names, map(_tidy, powers), strict=True):
-        if power and name.startswith("exp("):
-            text += f"*{np.exp(power):.4g}^{name[4:-1]}"
+    for index, (name, power) in enumerate(zip(names, powers, strict=True)):
+        if power and as_exponent is not None and as_exponent[index]:
+            text += f"*{np.exp(power):.4g}^{name}"
         elif power:
-            exponent = "" if abs(power) == 1 else f"^{abs(power):g}"
+            exponent = "" if abs(_tidy(power)) == 1 else f"^{abs(power):.4g}"
             text += f"{'/' if power < 0 else '*'}{name}{exponent}"
     return text.removeprefix("*")

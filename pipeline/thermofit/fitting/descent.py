@@ -89,7 +89,7 @@ def _open_slopes(objective: Objective, trial: Trial, moving: Array) -> Array:
     if trial.span is not None:
         whole = np.abs(slopes).max(axis=0)
         slopes -= trial.span @ (trial.span.T @ slopes)
-        slopes[:, np.abs(slopes).max(axis=0) < 1e-12 * whole] = 0.0
+        slopes[:, np.abs(slopes).max(axis=0) < 1e-7 * whole] = 0.0
     push = trial.residuals @ slopes
     blocked = np.where(push < 0, at <= objective.low[moving], at >= objective.high[moving])
     slopes[:, blocked] = 0.0

@@ -91,29 +91,37 @@ def _understated(objective: Objective, ratio: float) -> Finding:
 
 
 def _error_model(objective: Objective, errors: Uncertainty, found: Estimates) -> Iterator[Finding]:
-    rows = objective.observed.size
-    if errors.correlation is not None:
-        smooth = errors.correlation > 0.9 and errors.effective_rows < len(objective.names) + 3
+    rows, allowance = objective.observed.size, errors.allowance
+    if allowance.correlation is not None:
+        smooth = allowance.correlation > 0.9 and errors.effective_rows < len(objective.names) + 3
         yield Finding(
             "warning" if smooth else "info",
             "serial-correlation",
-            f"Neighbouring residuals are correlated ({errors.correlation:.2f}), so the {rows:,} "
+            f"Neighbouring residuals are correlated ({allowance.correlation:.2f}), so the {rows:,} "
             f"rows count as about {errors.effective_rows:,.0f} independent ones. The intervals "
             "allow for it."
             + (" Residuals this smooth mean a drift, or a shape that the model lacks." * smooth),
         )
-    if errors.uneven:
+    if allowance.uneven:
         yield Finding(
             "info",
             "unequal-variance",
             "The scatter is not the same on every row, and the intervals allow for it. Weights or "
             "relative errors would make better use of the data.",
         )
-    if errors.runs:
+    if allowance.patchy > 1.5:
+        yield Finding(
+            "warning",
+            "unequal-variance",
+            "A few rows at the edge of the data scatter far more than the rest. The intervals are "
+            "the classical ones, and allowing for those rows would widen them up to "
+            f"{allowance.patchy:.1f} times. Check the rows, or give weights or a robust loss.",
+        )
+    if allowance.runs:
         yield Finding(
             "info",
             "run-scatter",
-            f"The {errors.runs} runs differ by more than the scatter within each, and the "
+            f"The {allowance.runs} runs differ by more than the scatter within each, and the "
             "intervals allow for it. More runs would narrow them; more rows a run would not.",
         )
     lopsided = {name: ends for name, ends in found.profiled.items() if None not in ends}
@@ -127,7 +135,6 @@ def _error_model(objective: Objective, errors: Uncertainty, found: Estimates) ->
 
 
 def _significance(objective: Objective, found: Estimates) -> Iterator[Finding]:
-    # Zero means "no effect" only for a coefficient, not for a place or an exponent's base.
     judged = [found.parameters[name] for name in objective.names]
     vague = [
         unknown.name
@@ -170,7 +177,7 @@ def _rows(
     def named(mask: Array, weight: Array) -> str:
         rows = np.flatnonzero(mask)
         rows = rows[np.argsort(-weight[rows], kind="stable")]
-        return listed([objective.problem.label(row) for row in rows], most=6)
+        return listed([objective.problem.label(row) for row in rows.tolist()], most=6)
 
     if wild.any():
         tamed = objective.problem.loss != "linear"
@@ -187,7 +194,7 @@ def _rows(
         )
     if levers.any():
         yield Finding(
-            "warning" if basis.leverage[levers].max() > 0.9 else "info",
+            "warning" if residual_checks.decide_alone(basis, levers) else "info",
             "high-leverage",
             f"High leverage at {named(levers, basis.leverage)}: the fit follows such a row almost "
             "wherever it lies, so an error in it would not show. Repeat it, or measure near it.",

@@ -111,7 +111,7 @@ class _Draw:
                 continue
             rest = anchor() if anchored or isinstance(term, Name) else 0.0
             if isinstance(term, Name) and np.ndim(rest) and self.random.random() < 0.65:
-                self.values[term.name] = -sign * self.place(rest)
+                self.values[term.name] = -sign * self.place(np.asarray(rest))
             elif anchored:
                 self.fill(term, _size(rest) * self.decades(-1.5, 1.7))
             else:

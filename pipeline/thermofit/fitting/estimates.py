@@ -11,7 +11,7 @@ from thermofit.fitting.profile import Interval, profile_interval
 from thermofit.fitting.uncertainty import Uncertainty, is_rounding
 from thermofit.results import Covariance, Parameter, Status
 
-_LOOSE = 3.0  # a positive scale whose linear interval spans this many e-folds each way is lost
+_LOOSE = 3.0  # times its value: a half-width beyond this no longer places a scale
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,13 @@ def estimates(
     known = ~basis.undetermined & (errors is not None)
     covariance = np.full((point.size, point.size), np.nan)
     profiled: dict[str, Interval] = {}
+    lost = np.zeros(point.size, bool)
     if errors is not None:
         known &= np.isfinite(errors.half_width)
         covariance = np.where(np.outer(known, known), errors.covariance, np.nan)
         if profile and _may_curve(objective, point):
             profiled = _profiles(objective, point, basis, errors, known & ~at_bound)
+        lost = _lost(objective, point, basis, errors, profiled)
     parameters, loose = {}, []
     for unknown in objective.problem.unknowns:
         name, unit, meaning = unknown.name, unknown.unit, unknown.meaning
@@ -46,8 +48,7 @@ def estimates(
         if errors is not None and known[index]:
             stderr, half = float(np.sqrt(covariance[index, index])), errors.half_width[index]
             interval = _interval(objective, index, value, half, profiled.get(name))
-            lost = objective.log[index] and name not in profiled and half > _LOOSE * value
-            if status == "fitted" and (None in interval or lost):
+            if status == "fitted" and (None in interval or lost[index]):
                 status = "undetermined"
                 loose.append(name)
         elif basis.undetermined[index] and (basis.idle[index] or not at_bound[index]):
@@ -59,6 +60,22 @@ def estimates(
 def stored_covariance(names: tuple[str, ...], matrix: Array) -> Covariance:
     rows = (tuple(cell if np.isfinite(cell) else None for cell in row) for row in matrix.tolist())
     return Covariance(names, tuple(rows))
+
+
+def _lost(
+    objective: Objective,
+    point: Array,
+    basis: Basis,
+    errors: Uncertainty,
+    profiled: dict[str, Interval],
+) -> Array:
+    """Unknowns that have run off along a valley, or positive scales that could as well be zero."""
+    if objective.linear.all():
+        return np.zeros(point.size, bool)
+    vague = errors.half_width > _LOOSE * np.abs(point)
+    in_valley = (np.abs(basis.turn[basis.singular < 1e-5]) > 0.1).any(axis=0)
+    bounded_below = [bool(profiled.get(name, (None,))[0]) for name in objective.names]
+    return vague & (in_valley | objective.log & ~np.array(bounded_below))
 
 
 def _may_curve(objective: Objective, point: Array) -> bool:

@@ -53,7 +53,7 @@ def bounded_solution(terms: Array, target: Array, low: Array, high: Array) -> Ar
 
 
 def _refined(terms: Array, target: Array, solved: Array) -> Array:
-    """Refine coefficients and residuals together, with sums in twice the precision (Björck 1967)."""
+    """Refine coefficients and residuals together, in twice the precision (Björck 1967)."""
     q, r = np.linalg.qr(terms)
     residuals = target - terms @ solved
     for _ in range(2):

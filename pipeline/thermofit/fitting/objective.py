@@ -78,7 +78,7 @@ class Objective:
         wanted = np.arange(point.size) if columns is None else columns
         given = self.problem.jacobian(self.values(point)) if self.problem.jacobian else {}
         slopes = np.empty((self.observed.size, len(wanted)), order="F")
-        for place, index in enumerate(wanted):
+        for place, index in enumerate(wanted.tolist()):
             column = given.get(self.names[index])
             if column is None and self.problem.complex_step:
                 column = self._complex_slope(point, index)
@@ -102,6 +102,25 @@ class Objective:
                 terms[:, place] = (self._evaluate(probe) - offset) / unit
                 probe[index] = 0.0
         return terms * self.weights[:, None], (self.target - offset) * self.weights
+
+    def is_ragged(self, point: Array) -> bool:
+        """Whether rounding has eaten the model here, as in ``1 - exp(-t/tau)`` for a vast tau.
+
+        Its steps then fit the noise, and would pass for a minimum.
+        """
+        if self.linear.all() or not self.exact_slopes:
+            return False
+        moving = np.flatnonzero(~self.linear)
+        slopes, residuals = self.jacobian(point, moving), self.residuals(point)
+        for index, slope in zip(moving, slopes.T, strict=True):
+            probe = point.copy()
+            probe[index] *= 1 + 1e-7
+            expected = slope * (probe[index] - point[index])
+            length = np.linalg.norm(expected)
+            miss = np.linalg.norm(residuals - self.residuals(probe) - expected)
+            if length > 1e-10 * self.size and miss > 0.2 * length:
+                return True
+        return False
 
     def _evaluate(self, point: Array) -> Array:
         try:
@@ -130,22 +149,22 @@ class Objective:
     def _difference(self, point: Array, index: int, rough: bool) -> Array:
         """A difference quotient, its step tuned to move the model neither much nor too little."""
         natural = _RELATIVE_STEP * (abs(point[index]) or 1.0)
-        step = natural if self.log[index] else self._steps[index] or natural
-        longest = natural * (1e3 if self.log[index] else 1e15)
+        # A value near zero says nothing of its scale; any other must not be stepped far from.
+        unscaled = self.linear[index] or (abs(point[index]) < 1e-6 and not self.log[index])
+        longest = natural * (1e15 if unscaled else 1e3)
+        step = min(self._steps[index], longest) or natural
         height = self._height(point)
         for _ in range(4):
             slope = self._quotient(point, index, step, rough)
             moved = float(np.abs(slope).max()) * step / height
-            if 1e-8 < moved < 1e-4 or self.linear[index] and moved >= 1e-4:
-                self._steps[index] = step
+            if 1e-8 < moved < (np.inf if self.linear[index] else 1e-4):
+                self._steps[index] = 0.0 if self.log[index] else step
                 break
-            better = step * float(np.clip(3e-6 / moved, 1e-4, 1e4)) if moved else step * 1e4
-            # A value away from zero sets its own scale: a long step would leave the region.
-            if not moved and abs(point[index]) > 1e-6 or not better < longest:
+            factor = np.clip(3e-6 / moved, 1e-4, 1e4) if moved else 1e4
+            better = float(np.clip(step * factor, 1e-6 * natural, longest))
+            if better == step or not np.isfinite(better):
                 break
-            step = max(better, natural * 1e-6)
-            if abs(point[index]) > 1e-6 and not self.linear[index]:
-                step = min(step, max(1e3 * natural, 1e-4))
+            step = better
         return slope
 
     def _quotient(self, point: Array, index: int, step: float, rough: bool) -> Array:

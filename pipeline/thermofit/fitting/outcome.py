@@ -186,16 +186,19 @@ def _method(objective: Objective, errors: Uncertainty | None, found: Estimates |
     text = f"{'Linear' if objective.linear.all() else 'Nonlinear'} least squares"
     text += " on logarithms (relative errors)" if problem.relative else " (absolute errors)"
     if problem.sigma is not None:
-        text += ", weighted by the stated uncertainties" if problem.absolute_sigma else ", weighted"
+        trusted = errors is not None and np.isinf(errors.dof)
+        text += ", weighted, with the uncertainties as stated" if trusted else ", weighted"
     text += f", with {_LOSSES[problem.loss]}." if problem.loss != "linear" else "."
     if errors is None or found is None:
         return text
+    allowance = errors.allowance
+    sources = list(dict.fromkeys(shift.name for shift in problem.shifts))
     allowances = {
         f"serially correlated residuals (about {errors.effective_rows:,.0f} effective points, "
-        "from the residuals' spectrum)": errors.correlation is not None,
-        "unequal variance (sandwich covariance, HC2)": errors.uneven,
-        f"scatter between {errors.runs} runs (cluster covariance, CR2)": errors.runs,
-        f"the uncertainty of {listed([shift.name for shift in problem.shifts])}": problem.shifts,
+        "from the residuals' spectrum)": allowance.correlation is not None,
+        "unequal variance (sandwich covariance, HC2)": allowance.uneven,
+        f"scatter between {allowance.runs} runs (cluster covariance, CR2)": allowance.runs,
+        f"the uncertainty of {listed(sources)}": problem.shifts,
     }
     made = [allowance for allowance, used in allowances.items() if used]
     text += f" Intervals allow for {listed(made)}." if made else " Classical intervals."

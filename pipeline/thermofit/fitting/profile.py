@@ -44,7 +44,7 @@ class _Profile:
         self.valley = covariance / covariance[index]
         self.floor = objective.rss(point)
         self.allowed = half_width**2 / covariance[index]
-        self.last_inside = point
+        self.last_inside = self.last_tried = point
 
     def within_bounds(self, value: float) -> float:
         return float(
@@ -61,6 +61,8 @@ class _Profile:
         inner = (self.value, 0.0)
         for value in self._march(np.sign(linear_end - self.value)):
             height = self._height(value)
+            if height > 1 and self.objective.is_ragged(self.last_tried):
+                return None
             if abs(height - 1) < 0.01:
                 return value
             if height > 1:
@@ -106,7 +108,7 @@ class _Profile:
         return float(np.sqrt(max(rss - self.floor, 0.0) / self.allowed))
 
     def _height(self, value: float) -> float:
-        """The root of the least rise with the unknown held at ``value``; 1 at the interval's end."""
+        """The root of the least rise with the unknown held at ``value``; 1 at an end."""
         problem, name = self.objective.problem, self.objective.names[self.index]
         unknowns = [replace(u, fixed=value) if u.name == name else u for u in problem.unknowns]
         held = Objective(replace(problem, unknowns=unknowns))
@@ -115,8 +117,9 @@ class _Profile:
         starts = [project(held, np.delete(p, self.index)) for p in (self.last_inside, ahead)]
         best: Trial = descend(held, min(starts, key=lambda trial: trial.rss), 30, 1e-4 * self.reach)
         height = self._scaled(best.rss)
+        self.last_tried = np.insert(best.point, self.index, value)
         if height < 1:
-            self.last_inside = np.insert(best.point, self.index, value)
+            self.last_inside = self.last_tried
         return height
 
     @property

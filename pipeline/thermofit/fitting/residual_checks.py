@@ -13,17 +13,19 @@ _OUTLIER_LEVEL = 0.01  # the chance of flagging any row of clean data
 
 
 def outliers(objective: Objective, point: Array, basis: Basis, errors: Uncertainty) -> Array:
-    """Rows too far out for normal errors, by Rosner's (1983) stepwise test, so none masks another."""
+    """Rows too far out for normal errors, found stepwise so none masks another (Rosner 1983)."""
     residuals = objective.residuals(point)
     flagged = np.zeros(residuals.size, bool)
     spare = residuals.size - basis.rank
     if spare < 3 or is_rounding(objective, residuals * 1e-3):
         return flagged
-    noise = _noise_profile(objective, point, residuals) if errors.uneven else 1.0
+    noise, known = np.ones(residuals.size), residuals.size
+    if errors.allowance.uneven:
+        noise, known = _noise_profile(objective, point, residuals)
     if objective.problem.loss != "linear":
         scale = robust.scale(residuals / noise, basis.rank)
-        return np.abs(residuals / noise) > _limit(residuals.size, spare / 2) * scale
-    directions = np.linalg.qr(basis.directions / np.reshape(noise, (-1, 1)))[0]
+        return np.abs(residuals / noise) > _limit(residuals.size, min(spare / 2, known)) * scale
+    directions = np.linalg.qr(basis.directions / noise[:, None])[0]
     residuals = residuals / noise
     residuals = residuals - directions @ (residuals @ directions)
     inverse, room = np.eye(basis.rank), 1 - np.einsum("ij,ij->i", directions, directions)
@@ -37,7 +39,7 @@ def outliers(objective: Objective, point: Array, basis: Basis, errors: Uncertain
         dof = spare - len(removed)
         rest = max(residuals @ residuals - pulls[row], 1e-14 * pulls[row]) / dof
         # Each further step is a further chance of a false alarm, among ever tamer rows.
-        if pulls[row] > rest * _limit(residuals.size * len(removed) ** 2, dof) ** 2:
+        if pulls[row] > rest * _limit(residuals.size * len(removed) ** 2, min(dof, known)) ** 2:
             flagged[removed] = True
         lever = inverse @ directions[row]
         shared = directions @ lever
@@ -54,25 +56,33 @@ def _limit(chances: int, dof: float) -> float:
     return float(-stdtrit(dof, _OUTLIER_LEVEL / 2 / chances))
 
 
-def _noise_profile(objective: Objective, point: Array, residuals: Array) -> Array:
-    """The typical size of a residual near each row, along the column that it follows best."""
+def _noise_profile(objective: Objective, point: Array, residuals: Array) -> tuple[Array, int]:
+    """The size of each row's neighbours, along the column that it follows best; and their count."""
     sizes = np.abs(residuals)
-    width = min(max(sizes.size // 5, 9), 101) // 2
+    width = min(max(sizes.size // 10, 5), 50)
+    window = np.ones(2 * width + 1)
+    window[width] = 0.0
+    counts = np.convolve(np.ones(sizes.size), window)[width:-width]
     profiles = []
     for column in (objective.predict(point), *objective.problem.inputs.values()):
         order = np.argsort(np.broadcast_to(column, sizes.shape), kind="stable")
-        capped = np.minimum(sizes[order], np.quantile(sizes, 0.95))
-        window = np.ones(2 * width + 1) / (2 * width + 1)
         profile = np.empty(sizes.size)
-        profile[order] = np.convolve(np.pad(capped, width, "symmetric"), window, "valid")
+        profile[order] = np.convolve(sizes[order], window)[width:-width] / counts
         profiles.append(np.maximum(profile, 0.3 * sizes.mean()))
-    return min(profiles, key=lambda profile: np.log(profile).sum())
+    return min(profiles, key=lambda profile: np.log(profile).sum()), 2 * width
 
 
 def high_leverage(basis: Basis) -> Array:
     """Rows that mostly set their own fitted value, and have thrice the usual say."""
     leverage = basis.leverage
     return leverage > max(0.5, 3 * basis.rank / leverage.size) if basis.rank else leverage > 1
+
+
+def decide_alone(basis: Basis, rows: Array) -> bool:
+    """Whether losing one of these rows would make a standard error four times as large."""
+    pulls = (basis.directions[rows] @ basis.gain.T) ** 2
+    room = np.maximum(1 - basis.leverage[rows], 1e-12)[:, None]
+    return bool((pulls / room > 15 * np.einsum("ij,ij->i", basis.gain, basis.gain)).any())
 
 
 def trend(objective: Objective, point: Array, basis: Basis, errors: Uncertainty) -> str | None:
@@ -110,10 +120,14 @@ def _trend_chance(
     unit = np.eye(terms.shape[1])
     wider = Basis(terms, unit, np.diag(unit), unit, np.diag(unit), np.diag(unit) == 0)
     runs = rows_by_run(objective)
-    if errors.correlation is not None and left.any() and serial.is_correlated(wider, left, runs):
+    if (
+        errors.allowance.correlation is not None
+        and left.any()
+        and serial.is_correlated(wider, left, runs)
+    ):
         allowed = serial.correlated_spread(wider, left, runs)
         spread, dof = allowed.matrix[-count:, -count:], allowed.dof[-count:].mean()
-    elif errors.uneven:
+    elif errors.allowance.uneven:
         variances = (left / np.maximum(1 - wider.leverage, 0.05)) ** 2
         spread = added.T @ (added * np.maximum(variances, variances.mean() / 2)[:, None])
     if not np.trace(spread) > 0:

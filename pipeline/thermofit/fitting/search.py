@@ -41,7 +41,7 @@ def search(objective: Objective, known: list[Trial], descents: int, patient: boo
         around = best.point if best is not None and np.isfinite(best.rss) else None
         numbers = range(first, min(first + _BATCH, descents))
         found += map_tasks(partial(_explore, scout, around), numbers)
-        if not patient and _confirmed(scout, found, numbers[-1] + 1, nonlinear):
+        if not patient and _confirmed(scout, found, len(known), nonlinear):
             break
     fresh = found[len(known) :]
     if scout is objective:
@@ -52,22 +52,24 @@ def search(objective: Objective, known: list[Trial], descents: int, patient: boo
 
 def ties(objective: Objective, one: float, other: float) -> bool:
     """Whether two sums of squares are those of one minimum."""
-    return abs(one - other) <= 1e-5 * min(one, other) + (1e-11 * objective.size) ** 2
+    slack = 1e-5 * min(one, other) + (1e-11 * objective.size) ** 2
+    return bool(np.isfinite(one + other) and abs(one - other) <= slack)
 
 
 def plainest(objective: Objective, trials: list[Trial]) -> Trial:
     """The best trial; of equals the one that bends the model least, so never an alias."""
-    least = min(trial.rss for trial in trials)
-    equals = [trial for trial in trials if ties(objective, trial.rss, least)]
-    if len(equals) < 2 or objective.problem.draw is None:
-        return min(trials, key=lambda trial: trial.rss)
+    ranked = sorted(trials, key=lambda trial: trial.rss)
+    smooth = (trial for trial in ranked if not objective.is_ragged(trial.point))
+    best = next(smooth, ranked[0])
+    if objective.problem.draw is None or not np.isfinite(best.rss):
+        return best
+    equals = [t for t in ranked if t.rss >= best.rss and ties(objective, t.rss, best.rss)]
     moving = np.flatnonzero(~objective.linear)
     bends = [
         np.linalg.norm(objective.jacobian(trial.point, moving) * trial.point[moving])
         for trial in equals
     ]
-    gentle = [t for t, bend in zip(equals, bends, strict=True) if not bend > 1.5 * min(bends)]
-    return min(gentle, key=lambda trial: trial.rss)
+    return next(t for t, bend in zip(equals, bends, strict=True) if not bend > 1.5 * min(bends))
 
 
 def canonical(objective: Objective, trial: Trial) -> Trial:
@@ -80,7 +82,7 @@ def canonical(objective: Objective, trial: Trial) -> Trial:
     def oddness(point: Array) -> tuple[float, ...]:
         at, start = point[moving], starts[moving]
         distance = np.log(np.abs(at / start)) ** 2
-        wrong_signs = np.count_nonzero((at < 0) != (start < 0))
+        wrong_signs = int(np.sum((at < 0) != (start < 0)))
         return wrong_signs, round(distance[np.isfinite(distance)].sum(), 9), *np.abs(at)
 
     for _ in moving:
@@ -119,17 +121,19 @@ def _mirrors(moving: list[int], size: int) -> list[tuple[Array, Array]]:
     return mirrors
 
 
-def _confirmed(objective: Objective, found: list[Trial], descents: int, nonlinear: int) -> bool:
-    """A best that several descents reach stands, sooner if it leaves only noise behind."""
-    best = min(found, key=lambda trial: trial.rss)
-    if best.residuals is None or not np.isfinite(best.rss):
-        return False
-    if best.rss < (1e-11 * objective.size) ** 2:
+def _confirmed(objective: Objective, found: list[Trial], given: int, nonlinear: int) -> bool:
+    """Whether to stop: the fewer the descents that end elsewhere, the sooner."""
+    best, descents = min(trial.rss for trial in found), len(found) - given
+    if not np.isfinite(best):
+        return descents >= 4 * _BATCH
+    if best < (1e-11 * objective.size) ** 2:
         return True
-    hits = sum(ties(objective, trial.rss, best.rss) for trial in found)
-    if hits == len(found) and descents >= _BATCH * (nonlinear - 1):
+    hits = [ties(objective, trial.rss, best) for trial in found]
+    if all(hits) and descents >= _BATCH * (nonlinear - 1):
         return True
-    return hits >= 4 and descents >= 8 * nonlinear and (hits >= len(found) / 2 or hits >= 12)
+    if any(hits[:given]):
+        return descents >= 8 * nonlinear
+    return descents >= 8 * nonlinear and sum(hits) >= min(len(found) / 2, 12)
 
 
 def _thinned(objective: Objective) -> Objective:
@@ -181,7 +185,7 @@ def _within(ends: tuple[float, float], random: np.random.Generator) -> float:
 
 
 def _blind_draw(problem: Problem, unknown: Unknown, random: np.random.Generator) -> float:
-    """A value near the start, or of a size that the data suggest, for a model that is a closed box."""
+    """For a model that is a closed box: a value near the start, or of a size in the data."""
     if np.isfinite(unknown.bounds).all():
         return _within(unknown.bounds, random)
     if unknown.start and random.random() < 0.6:

@@ -15,7 +15,8 @@ from thermofit.fitting.basis import Basis
 from thermofit.fitting.sandwich import Spread
 
 FEWEST_ROWS = 12
-_LEVEL = 0.01  # the chance of a false alarm, for the test of neighbours
+_LEVEL = 0.007  # the chance of a false alarm in each test
+_SHORT_LEVEL = 0.025  # a short series needs a keener test: what it misses is large enough to matter
 _SLOW_WAVES = 160  # of a typical run; faster ones are taken at their measured power
 
 
@@ -49,7 +50,8 @@ def is_correlated(basis: Basis, residuals: Array, runs: list[Array]) -> bool:
     products = np.concatenate([residuals[rows[1:]] * residuals[rows[:-1]] for rows in runs])
     uneven = np.linalg.norm(products - products.mean()) / (residuals @ residuals)
     stderr = max(np.sqrt(pairs / (residuals.size * (dof + 2))), uneven)
-    if neighbour_correlation(residuals, runs) - expected > -ndtri(_LEVEL) * stderr:
+    level = _SHORT_LEVEL if pairs < 80 else _LEVEL
+    if neighbour_correlation(residuals, runs) - expected > -ndtri(level) * stderr:
         return True
     return _has_slow_waves(basis, residuals, runs)
 
@@ -69,7 +71,7 @@ def _has_slow_waves(basis: Basis, residuals: Array, runs: list[Array]) -> bool:
         return False
     evenness = scatter.mean() ** 2 / np.mean(scatter**2)
     ratio = sums @ sums / between / scatter.mean()
-    return bool(fdtrc(between * evenness, within * evenness, ratio) < _LEVEL / 3)
+    return bool(fdtrc(between * evenness, within * evenness, ratio) < _LEVEL)
 
 
 def correlated_spread(basis: Basis, residuals: Array, runs: list[Array]) -> Spread:
@@ -85,9 +87,9 @@ def correlated_spread(basis: Basis, residuals: Array, runs: list[Array]) -> Spre
     power = np.hstack([spectra * level[:, None], np.tile(fast_power, (level.size, 1))])
     contrasts = basis.gain / np.maximum(np.abs(basis.gain).max(axis=1), 1e-300)[:, None]
     shares = np.einsum("ij,bjk,ik->bi", contrasts, bands.felt, contrasts)
-    logs = np.log(np.maximum(power @ shares, 1e-300))
-    doubt = weights @ (logs - weights @ logs) ** 2
-    matrix = np.tensordot(np.exp(weights @ np.log(np.maximum(power, 1e-300))), bands.felt, 1)
+    precision = 1 / np.maximum(power @ shares, 1e-100)
+    doubt = weights @ (precision / (weights @ precision) - 1) ** 2
+    matrix = np.tensordot(1 / (weights @ (1 / np.maximum(power, 1e-100))), bands.felt, 1)
     return Spread(matrix * size**2, np.maximum(1 / (1 / dof + doubt / 2), 2.0))
 
 
@@ -133,12 +135,14 @@ def _bands(directions: Array, residuals: Array, runs: list[Array]) -> _Bands:
 
 
 def _spectra(frequency: Array, rows: int) -> tuple[Array, Array]:
-    """First-order noise of any memory, alone, smoothed again, or under white noise; and priors."""
+    """Noise of any memory, of first order or filtered, alone or under white noise; and priors."""
     memory = np.geomspace(0.3, max(rows / 3, 3.0), 28)
     kept = np.exp(-1 / memory)[:, None]
     first_order = (1 - kept) ** 2 / (1 - 2 * kept * np.cos(frequency) + kept**2)
     floors = np.geomspace(1e-4, 0.3, 8)
-    families = [(first_order, 0.6), (first_order**2 + 1e-8, 0.1)]
+    filtered = 1 / (1 + (frequency * memory[:, None]) ** 4)
+    families = [(first_order, 0.55), (first_order**2 + 1e-8, 0.05)]
+    families += [(filtered + floor, 0.1 / floors.size) for floor in floors]
     families += [(first_order + floor, 0.2 / floors.size) for floor in floors]
     families += [(first_order**2 + floor, 0.1 / floors.size) for floor in floors]
     spectra = np.vstack([family for family, _ in families])

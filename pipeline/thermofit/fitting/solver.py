@@ -72,7 +72,9 @@ def _solution(objective: Objective, point: Array, cause: str = "") -> Solution:
 def _never_finite(objective: Objective, point: Array) -> str:
     bad = ~np.isfinite(objective.residuals(point))
     wanted = "a finite, positive value" if objective.problem.relative else "a finite value"
-    where = "every row" if bad.all() or not bad.any() else objective.problem.label(bad.argmax())
+    where = (
+        "every row" if bad.all() or not bad.any() else objective.problem.label(int(bad.argmax()))
+    )
     return f"no values were found for which the model gives {wanted} on {where}"
 
 
@@ -92,7 +94,7 @@ def _least_squares(objective: Objective) -> Solution:
             return solution
     nonlinear = sum(not unknown.linear for unknown in objective.problem.free)
     closed_form = objective.problem.draw is not None
-    descents = effort or min(24 * nonlinear, 160) // (1 if closed_form else 3) or _FEWEST
+    descents = effort or min(8 * max(nonlinear, 1) * (3 if closed_form else 1), 160)
     found = search(objective, given, descents, patient=bool(effort) and not closed_form)
     best = plainest(objective, given + found)
     stayed = first is not None and ties(objective, first.rss, best.rss)
@@ -102,9 +104,6 @@ def _least_squares(objective: Objective) -> Solution:
         best = canonical(objective, best)
     solution = _converge(objective, best)
     return replace(solution, left_start=first is not None and not stayed)
-
-
-_FEWEST = 4
 
 
 def _sound(objective: Objective, solution: Solution) -> bool:
@@ -122,6 +121,8 @@ def _converge(objective: Objective, trial: Trial) -> Solution:
     if not np.isfinite(trial.rss):
         return _solution(objective, trial.point)
     point = _polish(objective, _trust_region(objective, trial.point))
+    if objective.is_ragged(point) and not objective.is_ragged(trial.point):
+        point = trial.point
     return _solution(objective, point, _stall(objective, point))
 
 

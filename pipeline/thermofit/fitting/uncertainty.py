@@ -1,6 +1,6 @@
 """The covariance of the unknowns, under the error model that the residuals call for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,10 +10,20 @@ from thermofit.fitting.basis import Basis
 from thermofit.fitting.objective import Objective
 from thermofit.fitting.robust import pseudo_residuals
 from thermofit.fitting.sandwich import Spread
+from thermofit.fitting.uneven import unevenness
 
-_UNEVEN_LEVEL = 0.02
 _DIFFERENCE_LEVEL = 0.05
-_FEWEST_FOR_UNEVEN = 10
+_WORTH_A_CHANGE = 0.1  # in a standard error
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """How the errors were found to depart from being independent and alike."""
+
+    correlation: float | None = None  # between neighbours, where it was allowed for
+    uneven: bool = False
+    patchy: float = 1.0  # how much a few wild rows would widen a standard error that was left alone
+    runs: int = 0  # how many, where their scatter widened an interval
 
 
 @dataclass(frozen=True)
@@ -23,10 +33,8 @@ class Uncertainty:
     dof: float  # typical of the unknowns; infinite with stated uncertainties
     variance: float  # of one weighted observation
     effective_rows: float
-    correlation: float | None = None  # between neighbours, where it was allowed for
-    uneven: bool = False
-    runs: int = 0  # how many, where their scatter widened an interval
-    understated: float | None = None  # the scatter over the stated uncertainty, where too large
+    allowance: Allowance
+    understated: float | None  # the scatter over the stated uncertainty, where it is too large
 
 
 def student(dof: float | None) -> float:
@@ -64,23 +72,18 @@ def estimate(objective: Objective, point: Array, basis: Basis) -> Uncertainty | 
     understated = _understated(rss, spare) if stated else None
     trusted = stated and not (auto and understated)
     variance = 1.0 if trusted else rss / spare
-    plain = Spread(variance * np.eye(basis.rank), np.full(point.size, np.inf if trusted else spare))
-    spread, correlation, uneven, runs_felt = plain, None, False, 0
+    spread = Spread(
+        variance * np.eye(basis.rank), np.full(point.size, np.inf if trusted else spare)
+    )
+    allowance = Allowance()
     residuals = residuals - basis.directions @ (residuals @ basis.directions)
     if auto and spare > 0 and basis.rank and not is_rounding(objective, residuals):
-        runs = rows_by_run(objective)
-        if problem.ordered and serial.is_correlated(basis, residuals, runs):
-            spread = serial.correlated_spread(basis, residuals, runs)
-            correlation = serial.neighbour_correlation(residuals, runs)
-        elif not trusted and _is_uneven(objective, point, basis, residuals):
-            spread, uneven = sandwich.by_row(basis, residuals), True
-        if runs[1:] and (problem.runs_named or _runs_differ(basis, residuals, runs, spread)):
-            widened = _with_run_scatter(basis, residuals, runs, spread)
-            runs_felt, spread = 0 if widened is spread else len(runs), widened
+        spread, allowance = _allowing(objective, point, basis, residuals, spread)
     effective = float(rows)
-    if correlation is not None or runs_felt:
+    if allowance.correlation is not None or allowance.runs:
+        # Shared errors are worth fewer rows, and the fit hides more of them from the residuals.
         absorbed = float(np.trace(spread.matrix))
-        effective = float(np.clip(rows * variance * basis.rank / absorbed, basis.rank + 2, None))
+        effective = min(max(rows * variance * basis.rank / absorbed, basis.rank + 2.0), effective)
         variance = max(variance, min((rss + absorbed) / rows, 4 * variance))
 
     random = basis.gain @ spread.matrix @ basis.gain.T
@@ -91,12 +94,33 @@ def estimate(objective: Objective, point: Array, basis: Basis) -> Uncertainty | 
         half_width=np.sqrt(factors**2 * np.diag(random) + student(None) ** 2 * np.diag(systematic)),
         dof=_typical_dof(spread.dof, np.diag(random), np.diag(systematic), spare),
         variance=variance,
-        effective_rows=min(effective, rows),
-        correlation=correlation,
-        uneven=uneven,
-        runs=runs_felt,
+        effective_rows=effective,
+        allowance=allowance,
         understated=understated,
     )
+
+
+def _allowing(
+    objective: Objective, point: Array, basis: Basis, residuals: Array, plain: Spread
+) -> tuple[Spread, Allowance]:
+    problem, runs = objective.problem, rows_by_run(objective)
+    spread, allowance = plain, Allowance()
+    if problem.ordered and serial.is_correlated(basis, residuals, runs):
+        spread = serial.correlated_spread(basis, residuals, runs)
+        allowance = Allowance(correlation=serial.neighbour_correlation(residuals, runs))
+    elif np.isfinite(plain.dof).all():
+        pattern = unevenness(objective, point, basis, residuals)
+        by_row = plain if pattern == "none" else sandwich.by_row(basis, residuals)
+        ratios = np.sqrt(by_row.variances(basis) / plain.variances(basis))
+        if pattern == "steady" and (np.abs(ratios - 1) > _WORTH_A_CHANGE).any():
+            spread, allowance = by_row, Allowance(uneven=True)
+        elif pattern == "patchy":
+            allowance = Allowance(patchy=float(np.nanmax(ratios)))
+    if runs[1:] and (problem.runs_named or _runs_differ(basis, residuals, runs, spread)):
+        widened = _with_run_scatter(basis, residuals, runs, spread)
+        if widened is not spread:
+            return widened, replace(allowance, runs=len(runs), patchy=1.0)
+    return spread, allowance
 
 
 def _typical_dof(dof: Array, random: Array, systematic: Array, spare: int) -> float:
@@ -121,29 +145,6 @@ def _systematic(objective: Objective, basis: Basis) -> Array:
         moved = basis.gain @ (weights * shift.change @ basis.directions)
         covariance += np.outer(moved, moved)
     return covariance
-
-
-def _is_uneven(objective: Objective, point: Array, basis: Basis, residuals: Array) -> bool:
-    """Whether the residuals' size follows the fitted value or an input (after Glejser 1969)."""
-    from scipy.special import stdtr
-
-    usable = basis.leverage < 1 - 1e-8
-    dof = int(usable.sum()) - 2
-    if residuals.size - basis.rank < _FEWEST_FOR_UNEVEN or dof < 1:
-        return False
-    sizes = np.abs(residuals[usable]) / np.sqrt(1 - basis.leverage[usable])
-    columns = [objective.predict(point), *objective.problem.inputs.values()]
-    guides = [np.broadcast_to(column, usable.shape)[usable] for column in columns]
-    guides.append(basis.leverage[usable])
-    guides = [guide / np.abs(guide).max() for guide in guides if np.ptp(guide) > 0]
-    guides = [guide for guide in guides if np.ptp(guide) > 1e-9]
-    if not guides or not np.ptp(sizes):
-        return False
-    correlations = np.corrcoef([sizes / sizes.max(), *guides])
-    distinct = len(guides) - np.count_nonzero(np.triu(np.abs(correlations[1:, 1:]) > 0.9, 1).any(0))
-    strongest = min(float(np.abs(correlations[0, 1:]).max()), 1 - 1e-12)
-    chance = 2 * stdtr(dof, -strongest * np.sqrt(dof / (1 - strongest**2)))
-    return bool(chance * distinct < _UNEVEN_LEVEL)
 
 
 def _runs_differ(basis: Basis, residuals: Array, runs: list[Array], within: Spread) -> bool:

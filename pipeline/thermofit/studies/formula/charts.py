@@ -105,7 +105,7 @@ def parameter_charts(names: Sequence[str], fits: Sequence[Fitted]) -> tuple[Char
     """Each constant that differs between the groups, with its 95 % interval."""
     shown = [fitted for fitted in fits if fitted.fit.verdict != "rejected"][:_MOST_GROUPS]
     axis = Axis("Group", categories=tuple(fitted.sample.label for fitted in shown))
-    charts = []
+    charts: list[Chart] = []
     for name in names:
         parameters = [fitted.fit.parameters[name] for fitted in shown]
         values = np.array(

@@ -1,4 +1,4 @@
-"""The formula against its alternatives: rival formulas, and the other error model of a power law."""
+"""The formula against its rivals, and a power law against its other error model."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

@@ -1,5 +1,6 @@
 """The unit of each parameter, where the formula and the columns' units settle it."""
 
+import re
 from collections.abc import Mapping
 from itertools import count
 
@@ -102,9 +103,12 @@ def _spelled(dimension: Dimension) -> str:
     powers = {key[0]: power for key, power in dimension.items() if isinstance(key, tuple)}
     if list(powers.values()) == [1.0]:
         return next(iter(powers))
-    text = ""
+    text, factor = "", 1.0
     for unit, power in sorted(powers.items(), key=lambda item: item[1] < 0):
+        if scaled := re.fullmatch(r"([\d.]+(?:e[-+]?\d+)?) (.+)", unit):
+            factor, unit = factor * float(scaled[1]) ** power, scaled[2]
         base = unit if unit.isalpha() or unit == "%" else f"({unit})"
         text += ("*" if power > 0 else "/") + base + (f"^{abs(power):.4g}" * (abs(power) != 1))
     text = text[1:] if text.startswith("*") else f"1{text}"
+    text = text if factor == 1 else f"{factor:.12g} {text}"
     return normalise(text) if is_unit(text) else text

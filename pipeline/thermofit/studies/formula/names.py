@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 from thermofit.errors import InputError, suggest
 from thermofit.expressions import names, parse_equation
+from thermofit.fitting.wording import listed
 from thermofit.readers import Column, Table, column_named
 from thermofit.readers.lookup import folded, matching
 from thermofit.results import Finding
@@ -82,10 +83,13 @@ def doubts(
     undetermined: Collection[str],
 ) -> Iterator[Finding]:
     """Names that were read loosely, and parameters that were probably meant as columns."""
-    for name, column in used.items():
-        if name not in (column.name, column.header, *settings.columns):
-            message = f"'{name}' in the formula was read as the column '{column.header}'."
-            yield Finding("info", "column-matched", message)
+    loose = [
+        f"'{name}' as the column '{column.header}'"
+        for name, column in used.items()
+        if name not in (column.name, column.header, *settings.columns)
+    ]
+    if loose:
+        yield Finding("info", "column-matched", f"The formula was read with {listed(loose)}.")
     spare = {
         folded(label): column.name
         for column in table.columns

@@ -142,7 +142,7 @@ def _clock(table: Table) -> Array | None:
 
 
 def _in_time_order(sample: Sample, clock: Array | None) -> Sample:
-    """Shuffled rows hide that neighbours in time share their errors; a repeated time means sweeps."""
+    """Shuffled rows would hide errors shared in time. Repeated times mean sweeps: those stay."""
     if clock is None or clock.size < 3:
         return sample
     rising = np.mean(np.diff(clock) > 0)

@@ -35,7 +35,7 @@ def fit_together(equation: Equation, samples: Sequence[Sample], settings: Settin
     if len(problem.free) > MOST_UNKNOWNS:
         raise InputError(
             f"Setting 'shared' joins {len(samples):,} groups into one fit of {len(problem.free):,} "
-            f"parameters, and the limit is {MOST_UNKNOWNS}. Share more of them, or use fewer groups."
+            f"parameters, and the limit is {MOST_UNKNOWNS}. Share more, or use fewer groups."
         )
     problem = replace(problem, starts=_starts(problems, joint_names, settings.shared))
     outcome, used = fit_kept(problem, settings)

@@ -87,7 +87,7 @@ def fit_kept(problem: Problem, settings: Settings) -> tuple[Outcome, Array]:
     used = ~(outcome.outliers & settings.drop_outliers)
     if used.all():
         return outcome, used
-    dropped = [problem.label(row) for row in np.flatnonzero(~used)]
+    dropped = [problem.label(row) for row in np.flatnonzero(~used).tolist()]
     outcome = fit(replace(problem.subset(used), starts=[outcome.values]))
     note = Finding("info", "outliers-dropped", f"Dropped as outliers: {listed(dropped, 12)}.")
     return replace(outcome, findings=(*outcome.findings, note)), used
@@ -119,7 +119,7 @@ def described(bare: Fit, equation: Equation, sample: Sample) -> Fit:
 def _of_response(scatter: Scatter, equation: Equation, sample: Sample) -> Scatter:
     """Absolute or relative, whichever is more nearly constant; its largest, if it is not."""
     size = np.abs(equation.observed(sample.columns)) if scatter.relative else 1.0
-    absolute = scatter.sigma * size / equation.stretch(sample.columns)
+    absolute = (scatter.sigma or 0.0) * size / equation.stretch(sample.columns)
     relative = absolute / np.abs(sample.columns[equation.response])
     spans = [np.nan_to_num(s.max() / s.min(), nan=np.inf) for s in (absolute, relative)]
     sigma = relative if spans[1] < spans[0] else absolute
