@@ -49,7 +49,7 @@ class Rig:
 
     @property
     def names(self):
-        prefixes = {"evaporator": "Te", "adiabatic": "Ta", "condenser": "Tc"}
+        prefixes = {"evaporator": "Evap", "adiabatic": "Adia", "condenser": "Cond"}
         return {
             section: [f"{prefix}{n + 1}" for n in range(count)]
             for (section, prefix), count in zip(prefixes.items(), self.sensors, strict=True)

@@ -195,7 +195,11 @@ def _points(specimen, random):
             "pipe": specimen.name,
             "tilt [deg]": specimen.tilt,
             "power [W]": power,
-            **dict(zip(("Te1 [degC]", "Ta1 [degC]", "Tc1 [degC]"), readings.round(2), strict=True)),
+            **dict(
+                zip(
+                    ("Evap1 [degC]", "Adia1 [degC]", "Cond1 [degC]"), readings.round(2), strict=True
+                )
+            ),
         }
 
 

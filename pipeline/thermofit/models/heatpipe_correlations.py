@@ -49,6 +49,10 @@ class Correlation:
         values = {name: constant.published for name, constant in self.constants.items()}
         return {name: value for name, value in values.items() if value is not None}
 
+    @property
+    def illegible(self) -> list[str]:
+        return [name for name, constant in self.constants.items() if constant.published is None]
+
     def groups(self, duty: Duty) -> dict[str, float]:
         return {name: float(GROUPS[name].of(duty)) for name in self.inputs}
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from thermofit.models.heatpipe_correlations import CORRELATIONS
 from thermofit.models.heatpipe_profiles import ASSUMED_NECK
+from thermofit.results import Parameter
 from thermofit.studies.heatpipe import page
 from thermofit.studies.heatpipe.findings import counted, listed, report_runs
 from thermofit.studies.heatpipe.reading import read_recordings
@@ -19,6 +20,7 @@ from thermofit.studies.heatpipe.tables import add_tables
 from thermofit.studies.study import Analysis, Study
 
 FEWEST_PIPES = 3
+MOSTLY = 0.8  # of the points, within the published scatter
 
 
 def analyse(study: Study[Settings]) -> Analysis:
@@ -40,7 +42,7 @@ def _refit_all(
     for name, samples in collect(runs, regimes).items():
         if found := refit(CORRELATIONS[name], samples, settings.errors):
             refits[name] = found
-            analysis.add_fit(name, found.outcome.fit, found.outcome.findings)
+            analysis.add_fit(name, found.fit, found.findings)
             _judge(analysis, name, found)
     _explain_gaps(analysis, [run for run in runs if run.carried], refits)
     return refits
@@ -55,10 +57,25 @@ def _judge(analysis: Analysis, name: str, found: Refit) -> None:
             f"pipes differ. Test at least {FEWEST_PIPES} before using it for another pipe.",
             name,
         )
-    missed = found.outcome.fit.statistics["held_out_deviation"]
-    if missed and missed > found.correlation.spread:
-        message = f"{title}: a pipe left out of the fit is missed by {missed:.0%} on average."
-        analysis.warn("poor-validation", f"{message} The form does not carry across pipes.", name)
+    checked = np.where(np.isfinite(found.held_out), found.held_out, found.fitted)
+    spread = found.correlation.spread
+    within = float(np.mean(np.abs(checked / found.observed - 1) <= spread))
+    if within < MOSTLY:
+        analysis.warn(
+            "poor-validation",
+            f"{title}: with each pipe left out in turn, only {100 * within:.0f} % of the points "
+            f"are predicted within ±{100 * spread:.0f} %. The form does not suit these pipes.",
+            name,
+        )
+    if loose := [
+        key for key in found.correlation.illegible if _is_loose(found.fit.parameters[key])
+    ]:
+        analysis.warn(
+            "loose-exponent",
+            f"{title}: these points hardly settle {' and '.join(loose)}. Add other fluids, "
+            "profiles or tilts, and do not use the fit beyond its range.",
+            name,
+        )
     ratio = float(np.median(found.observed / found.published))
     if not 1 / 3 < ratio < 3:
         analysis.warn(
@@ -67,6 +84,11 @@ def _judge(analysis: Analysis, name: str, found: Refit) -> None:
             "Check the lengths, the profile, the fluid and the units.",
             name,
         )
+
+
+def _is_loose(exponent: Parameter) -> bool:
+    low, high = exponent.ci95 or (None, None)
+    return low is not None and high is not None and high - low > 0.5
 
 
 def _explain_gaps(analysis: Analysis, runs: Sequence[Run], refits: Mapping[str, Refit]) -> None:

@@ -34,9 +34,12 @@ def _colours(runs: Sequence[Run]) -> list[tuple[str, int]]:
 
 
 def resistance_chart(runs: Sequence[Run]) -> Chart:
+    """Of many runs, only the level ones are drawn, and only until they dry out."""
+    crowded, every = len(runs) > _MOST_NAMED, len(runs)
+    runs = [run for run in runs if not (crowded and run.recording.pipe.tilt)] or runs
     drawn: list[Series] = []
     for run, (label, colour) in zip(runs, _colours(runs), strict=True):
-        steps = sorted(run.plateaus, key=lambda step: step.power.value)
+        steps = sorted(run.carried if crowded else run.plateaus, key=lambda step: step.power.value)
         power = np.array([step.power.value for step in steps])
         values = np.array([step.resistance.value for step in steps])
         low, high = np.array([step.resistance.ci95 for step in steps]).T
@@ -45,7 +48,7 @@ def resistance_chart(runs: Sequence[Run]) -> Chart:
         )
         if len(runs) > 1:
             drawn.append(series("line", power, values, colour=colour))
-    dry = [step for run in runs for step in run.plateaus if step.dry]
+    dry = [step for run in runs for step in run.plateaus if step.dry and not crowded]
     if dry:
         places = [step.power.value for step in dry], [step.resistance.value for step in dry]
         drawn.append(series("flagged", *places, "dried out"))
@@ -57,7 +60,8 @@ def resistance_chart(runs: Sequence[Run]) -> Chart:
         Axis("Resistance", "K/W", log=many),
         tuple(drawn),
         (Mark(dryout.carried.power.value, dryout.power, "dry-out"),) if dryout and not many else (),
-        "From evaporator to condenser, with 95 % intervals.",
+        "From evaporator to condenser, with 95 % intervals."
+        + (" Tilted runs are not drawn." if len(runs) < every else ""),
     )
 
 
@@ -92,7 +96,9 @@ def log_chart(run: Run, name: str) -> Chart:
     def minutes(seconds: Array) -> Array:
         return (seconds - origin) / 60
 
-    drawn = [series("line", minutes(whole.time), whole.power, "power", colour=-1, right=True)]
+    drawn = [
+        series("line", *_averaged(minutes(whole.time), whole.power), "power", colour=-1, right=True)
+    ]
     for colour, section in enumerate(SECTIONS):
         members = np.flatnonzero((whole.sections == section) & run.used).tolist()
         for sensor in members:
@@ -118,24 +124,31 @@ def log_chart(run: Run, name: str) -> Chart:
         tuple(marks),
         "The later half of each step that settled is shaded."
         if run.plateaus
-        else "No step settled.",
+        else "No step gave a plateau.",
         right=Axis("Power", "W"),
         wide=True,
+    )
+
+
+def _averaged(time: Array, values: Array) -> tuple[Array, Array]:
+    """Means of neighbouring rows, so that a noisy power does not hide the temperatures."""
+    width = max(len(time) // 600, 1)
+    rows = len(time) // width * width
+    return time[:rows].reshape(-1, width).mean(axis=1), values[:rows].reshape(-1, width).mean(
+        axis=1
     )
 
 
 def correlation_chart(name: str, found: Refit) -> Chart:
     axis, scale = _SHOWN[found.correlation.response]
     measured = found.observed * scale
-    illegible = [
-        key for key in found.correlation.constants if key not in found.correlation.published
-    ]
+    illegible = found.correlation.illegible
     label = "published" + (f", {' and '.join(illegible)} fitted" if illegible else "")
-    chart = parity_chart(f"parity-{name}", axis, measured, found.outcome.fitted * scale, percent=20)
+    chart = parity_chart(f"parity-{name}", axis, measured, found.fitted * scale, percent=20)
     guides = [each for each in chart.series if each.style != "points"]
     points = (
         series("points", measured, found.published * scale, label, colour=1),
-        series("points", measured, found.outcome.fitted * scale, "refitted", colour=0),
+        series("points", measured, found.fitted * scale, "refitted", colour=0),
     )
     return replace(
         chart,

@@ -17,7 +17,7 @@ def find_dryout(run: Run) -> Run:
     """``run`` with its dry-out, and with the steps in which it was dry marked so."""
     steps = run.steps
     for index, step in enumerate(steps):
-        earlier = [each for each in steps[:index] if each.is_plateau and each.works]
+        earlier = [each for each in steps[:index] if each.is_plateau]
         earlier.sort(key=lambda each: each.heater_power)
         if not earlier or step.heater_power < 1.005 * earlier[-1].heater_power:
             continue

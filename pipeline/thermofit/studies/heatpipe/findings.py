@@ -18,8 +18,8 @@ def listed(items: Iterable[str], separator: str = ", ") -> str:
     return separator.join(known[:_MOST_LISTED]) + more
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def counted(number: int, noun: str, ending: str = "s") -> str:
+    return f"{number:,} {noun}{'' if number == 1 else ending}"
 
 
 def report_runs(analysis: Analysis, runs: Sequence[Run]) -> None:
@@ -31,10 +31,12 @@ def report_runs(analysis: Analysis, runs: Sequence[Run]) -> None:
         by_text: dict[str, list[str]] = {}
         for run, text in struck:
             by_text.setdefault(text, []).append(run.name)
-        parts = (
+        parts = [
             f"{listed(names)}: {text}" if len(runs) > 1 else text[0].upper() + text[1:]
             for text, names in by_text.items()
-        )
+        ]
+        if code == "dry-out" and len(struck) > _MOST_LISTED:
+            parts = [f"{len(struck)} runs ended in dry-out; the table 'limits' has their powers"]
         report = analysis.warn if level == "warning" else analysis.note
         report(code, f"{listed(parts, '. ')}. {advice}".strip())
     for run in runs:
@@ -100,7 +102,7 @@ def _unsettled(run: Run) -> str:
 
 
 def _reversed(run: Run) -> str:
-    steps = [step for step in run.steps if step.settled and not step.is_plateau]
+    steps = [step for step in run.steps if step.settled and step.drop.value <= 0]
     return f"the evaporator is no warmer than the condenser at {_powers(steps)}" if steps else ""
 
 
@@ -129,7 +131,7 @@ def _unzeroed(matters: bool) -> Callable[[Run], str]:
         if run.offsets is not None or not run.plateaus:
             return ""
         lowest = min(step.drop.value for step in run.plateaus)
-        if (run.sensor_error > _NOTICEABLE * lowest) != matters:
+        if (run.sensor_error > _NOTICEABLE * lowest and not run.error_is_given) != matters:
             return ""
         return (
             "there is no steady, isothermal stretch at zero power, so thermocouple offsets were "

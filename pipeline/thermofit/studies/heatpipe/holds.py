@@ -10,6 +10,7 @@ from thermofit.arrays import Array
 FEWEST_ROWS = 6
 SMALLEST_STEP = 0.01  # of the power; nearer levels are one step
 MOST_DRIFT = 0.03  # of the power, over the later half of a hold
+GLITCH = 15.0  # s; in a long log, a briefer dip of the power is no step
 LONG_GAP = 60  # sampling intervals; the power may have been anything meanwhile
 
 
@@ -23,7 +24,8 @@ def find_holds(time: Array, power: Array) -> list[slice]:
         return []
     intervals = np.diff(time)
     gaps = np.flatnonzero(intervals > LONG_GAP * np.median(intervals)) + 1
-    smooth = running_median(power)
+    width = min(len(power) / 400, 2 * GLITCH / np.median(intervals), 61)
+    smooth = running_median(power, max(int(width) | 1, 5))
     floor = 0.002 * float(np.abs(smooth).max())
     tolerance = max(SMALLEST_STEP, 4 * _wander(smooth))
     holds = []
@@ -31,12 +33,15 @@ def find_holds(time: Array, power: Array) -> list[slice]:
         borders = _change_points(power, smooth, first, last)
         borders = _join_ramps(_join_near_levels(borders, smooth, tolerance, floor), smooth)
         holds += [slice(start, stop) for start, stop in pairwise(borders)]
-    return [rows for rows in holds if _is_held(smooth[rows], power[rows], tolerance, floor)]
+    # However few the rows before the heater is first switched on, they show the offsets.
+    idle = holds[:1] if np.abs(power[holds[0]]).max() <= 5 * floor else []
+    rest = holds[len(idle) :]
+    return idle + [rows for rows in rest if _is_held(smooth[rows], power[rows], tolerance, floor)]
 
 
 def running_median(values: Array, width: int = 5) -> Array:
     """Takes out spikes, and leaves the edge of a step where it is."""
-    padded = np.pad(values, width // 2, mode="reflect" if len(values) > width else "edge")
+    padded = np.pad(values, width // 2, mode="edge")
     return np.median(sliding_window_view(padded, width), axis=1)
 
 

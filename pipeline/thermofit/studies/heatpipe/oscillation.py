@@ -72,4 +72,4 @@ def _stands_alone(time: Array, before: Array, after: Array, frequency: float) ->
     cycles, power = _spectrum(time, before)
     near = np.abs(cycles - frequency * (time[-1] - time[0])) <= 4
     beside = np.median(_spectrum(time, after)[1][near & (cycles >= 1)])
-    return bool(power[near].max() > 40 * beside)
+    return bool(power[near].max() > (40 if near[cycles <= 6].sum() == 0 else 120) * beside)

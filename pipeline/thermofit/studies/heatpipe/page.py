@@ -29,11 +29,14 @@ def describe(
         drawn = [charts.resistance_chart(measured)]
         if regimes:
             drawn.append(charts.regime_chart([run for run in runs if run.name in regimes], regimes))
-        views = table_views(analysis, "limits", "regimes", "plateaus")
+        views = table_views(analysis, "limits")
         analysis.sections.append(Section("Resistance and limits", (), tuple(drawn), views))
     if refits:
         analysis.sections.append(_correlations(analysis, refits))
     analysis.sections.append(_logs(analysis, runs))
+    if measured:
+        views = table_views(analysis, "regimes", "plateaus")
+        analysis.sections.append(Section("Step by step", tables=views))
     analysis.method += _method(runs, refits, settings)
 
 
@@ -65,15 +68,14 @@ def _nothing_carried(runs: Sequence[Run]) -> list[str]:
     steps = [step for run in runs for step in run.steps]
     rows = sum(len(run.whole.power) for run in runs)
     lines = ["These data give no resistance of a working heat pipe, and no limit."]
-    held = f"The heater was held at a steady power {counted(len(steps), 'time')} in {rows:,} rows"
+    held = f"The {rows:,} rows hold {counted(len(steps), 'stretch', 'es')} of nearly constant power"
     settled = sum(step.settled for step in steps)
     if not steps:
         lines.append(f"Of {counted(rows, 'row')}, no stretch at a steady power could be used.")
     elif any(run.recording.time is not None for run in runs):
-        lines.append(f"{held}; the temperatures settled in {settled or 'none'} of these.")
-    if steps and not any(step.works for step in steps):
-        drops = _span([step.drop.value for step in steps], 3)
-        lines.append(f"The condenser stayed {drops} K below the evaporator.")
+        lines.append(f"{held}; the temperature drop settled in {settled or 'none'} of these.")
+    if drops := [step.drop.value for step in steps if not step.works]:
+        lines.append(f"The condenser was up to {max(drops):.0f} K colder than the evaporator.")
     return lines
 
 
@@ -92,7 +94,7 @@ def _correlations(analysis: Analysis, refits: Mapping[str, Refit]) -> Section:
     drawn = [
         charts.correlation_chart(name, found)
         for name, found in refits.items()
-        if found.outcome.fit.verdict != "rejected"
+        if found.fit.verdict != "rejected"
     ]
     views = table_views(analysis, "correlations", "constants")
     return Section("Correlations, published and refitted", text, tuple(drawn), views)

@@ -72,7 +72,16 @@ def read_recordings(
         for joined in _continuous(files, settings):
             recordings += _read_log(joined, settings, analysis)
     _check_patterns(settings, [each.name for each in documents], recordings)
-    return recordings
+    return _shortly_named(recordings)
+
+
+def _shortly_named(recordings: list[Recording]) -> list[Recording]:
+    """A run that its own columns name needs no file name, unless another is called the same."""
+    short = [each.name.rpartition(": ")[2] if each.pipe.name else each.name for each in recordings]
+    return [
+        replace(each, name=name) if short.count(name) == 1 else each
+        for each, name in zip(recordings, short, strict=True)
+    ]
 
 
 def _holds_points(table: Table, settings: Settings, analysis: Analysis, alone: bool) -> bool:
@@ -147,8 +156,8 @@ def _split(
     ambient = find_column(table, "ambient", settings.roles)
     usable = np.isfinite(readings).any(axis=1)
     analysis.set_aside("no temperature", int((~usable).sum()))
-    for cause, rows in usable_rows([column.take(usable) for column in power_columns])[1].items():
-        analysis.set_aside(f"no power: {cause}", rows)
+    for cause, count in usable_rows([column.take(usable) for column in power_columns])[1].items():
+        analysis.set_aside(f"no power: {cause}", count)
     recordings = []
     for cells, rows in _described(table, settings, usable, analysis):
         if time is None and len(rows) > MOST_POINTS and settings.layout == "auto":
@@ -256,7 +265,7 @@ def _checked(cells: dict[str, Any], place: str) -> dict[str, Any]:
 def _run_name(name: str, cells: dict[str, Any]) -> str:
     parts = [cells[key] for key in ("pipe", "profile", "fluid") if key in cells]
     parts += [f"{np.degrees(cells['tilt']):.4g}°"] if "tilt" in cells else []
-    return f"{name}: {', '.join(parts)}" if parts else name
+    return f"{name}: {' '.join(parts)}" if parts else name
 
 
 def _check_patterns(settings: Settings, files: list[str], recordings: Sequence[Recording]) -> None:

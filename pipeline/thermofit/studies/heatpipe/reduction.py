@@ -15,8 +15,9 @@ from thermofit.studies.heatpipe.reading import Recording
 from thermofit.studies.heatpipe.run import Run, Step
 from thermofit.studies.heatpipe.sensors import Fault
 from thermofit.studies.heatpipe.settings import SECTIONS, Settings
-from thermofit.studies.heatpipe.settling import Settling, settle
+from thermofit.studies.heatpipe.settling import Context, Settling, settle
 
+SURELY_SETTLED = 180.0  # s; a shorter hold counts only if the drop was seen to respond
 _SPANS = (("evaporator", "condenser"), ("evaporator", "adiabatic"), ("adiabatic", "condenser"))
 
 
@@ -48,17 +49,33 @@ def reduce_run(whole: Recording, settings: Settings) -> Run:
     used, sound = _choose(recording.sections, faults, len(holds))
     lost = int(np.sum(~sound & (powers > 0)))
     run = Run(
-        recording, whole, used, (), tuple(faults), None, 0.0, unheld, lost, hold_powers=powers
+        recording, whole, used, faults=tuple(faults), unheld=unheld, lost=lost, hold_powers=powers
     )
     heated = np.flatnonzero(sound & (powers > 0))
     if not heated.size:
         return run
     unheated = [holds[index] for index in np.flatnonzero(sound & (powers == 0))]
     run, rig = _calibrate(run, unheated, levels[heated[powers[heated].argmin()]], settings)
-    steps = [_step(rig, holds[index]) for index in heated]
+    steps = _steps(rig, [holds[index] for index in heated])
     if time is None:
         steps.sort(key=lambda step: step.heater_power)
-    return find_dryout(replace(run, steps=tuple(steps)))
+    return _without_fragments(find_dryout(replace(run, steps=tuple(steps))))
+
+
+def _without_fragments(run: Run) -> Run:
+    """The brief pauses of a power that is being steered are not steps that failed to settle."""
+    time = run.recording.time
+    if time is None:
+        return run
+    spans = [float(np.ptp(time[step.rows])) for step in run.steps]
+    briefest = min(SURELY_SETTLED, 0.3 * max(spans))
+    steps, unheld = [], run.unheld
+    for step, span in zip(run.steps, spans, strict=True):
+        if step.settled or step.dry or span >= briefest:
+            steps.append(step)
+        else:
+            unheld += step.rows.stop - step.rows.start
+    return replace(run, steps=tuple(steps), unheld=unheld)
 
 
 def _with_power(whole: Recording) -> Recording:
@@ -131,7 +148,8 @@ def _calibrate(
     offsets = zero.offsets(used) if zero else None
     known = np.zeros(len(used)) if offsets is None else np.nan_to_num(offsets)
     rig = _Rig(recording, readings, weights, corrections, known, settings.power_uncertainty)
-    return replace(run, offsets=offsets, sensor_error=each.error, patched=patched), rig
+    run = replace(run, offsets=offsets, sensor_error=each.error, patched=patched)
+    return replace(run, error_is_given=settings.temperature_uncertainty is not None), rig
 
 
 def _bridged(recording: Recording, used: Array) -> tuple[Array, int]:
@@ -154,11 +172,44 @@ def _bridged(recording: Recording, used: Array) -> tuple[Array, int]:
     return readings, patched
 
 
-def _step(rig: _Rig, hold: slice) -> Step:
+def _steps(rig: _Rig, holds: Sequence[slice]) -> list[Step]:
+    time = rig.recording.time
+    if time is None:
+        return [_step(rig, rows, None) for rows in holds]
     # Noise in the power can put a hold's end a row late.
-    rows = slice(hold.start, hold.stop - (hold.stop - hold.start > 20))
+    holds = [slice(rows.start, rows.stop - (rows.stop - rows.start > 20)) for rows in holds]
+    sink = rig.readings @ rig.weights["condenser"]
+    drop = rig.readings @ rig.weights["evaporator"] - sink
+    noise = sample_noise(drop)
+
+    def judge(rows: slice, two_lags: bool) -> Settling:
+        before = float(np.mean(drop[max(rows.start - 3, 0) : max(rows.start, 1)]))
+        # The evaporator lags a drifting sink, so a little of that drift shows in the drop.
+        _, _, third, fourth = np.array_split(sink[rows], 4)
+        slack = min(0.6 * float(abs(fourth.mean() - third.mean())), 0.1)
+        settling = settle(time[rows], drop[rows], Context(before, noise, slack, two_lags))
+        brief = time[rows][-1] - time[rows][0] < SURELY_SETTLED
+        if brief and not _responds(rig.recording.power, drop, rows, before):
+            return replace(settling, settled=False)
+        return settling
+
+    settlings = [judge(rows, two_lags=False) for rows in holds]
+    # A second, slower lag that some steps show is in all of them, if hidden by noise.
+    if sum(each.settled and each.lags == 2 for each in settlings) >= max(2, len(holds) / 5):
+        settlings = [judge(rows, two_lags=True) for rows in holds]
+    return [_step(rig, rows, each) for rows, each in zip(holds, settlings, strict=True)]
+
+
+def _responds(power: Array, drop: Array, rows: slice, before: float) -> bool:
+    """Whether the drop followed the power's step. If not, its stillness may be only inertia."""
+    earlier = np.median(power[max(rows.start - 5, 0) : rows.start]) if rows.start else 0.0
+    step = max(abs(1 - earlier / np.median(power[rows])), 0.02)
+    level = float(np.mean(drop[rows][(rows.stop - rows.start) // 2 :]))
+    return bool(abs(level - before) > 0.2 * step * abs(level))
+
+
+def _step(rig: _Rig, rows: slice, settling: Settling | None) -> Step:
     means = {section: rig.readings[rows] @ weights for section, weights in rig.weights.items()}
-    settling = _settling(rig, rows, means)
 
     def drop(span: tuple[str, str]) -> Estimate | None:
         if span not in rig.corrections:
@@ -180,29 +231,18 @@ def _step(rig: _Rig, hold: slice) -> Step:
     total, *parts = map(drop, _SPANS)
     assert total is not None
     carried = replace(heater, value=heater.value - loss)
-    step = Step(hold, heater.value, carried, total, parts[0], parts[1], temperatures, spots)
+    step = Step(rows, heater.value, carried, total, parts[0], parts[1], temperatures, spots)
     if settling is None:
         return replace(step, noise=total.error)
-    noise = sample_noise(settling.averager.calm(means["evaporator"] - means["condenser"]))
+    across = means["evaporator"] - means["condenser"]
+    noise = sample_noise(settling.averager.blocks(across).means)
     return replace(
         step,
         settled=settling.settled,
         drift=settling.drift,
-        oscillates=settling.oscillates,
+        oscillates=settling.swing(across) > 0.01 * abs(total.value),
         noise=noise,
     )
-
-
-def _settling(rig: _Rig, rows: slice, means: dict[str, Array]) -> Settling | None:
-    if rig.recording.time is None:
-        return None
-    across = rig.weights["evaporator"] - rig.weights["condenser"]
-    before = np.mean(rig.readings[max(rows.start - 3, 0) : max(rows.start, 1)] @ across)
-    # The evaporator lags a drifting sink, so a little of that drift shows in the drop.
-    _, _, third, fourth = np.array_split(means["condenser"], 4)
-    slack = min(0.6 * abs(fourth.mean() - third.mean()), 0.1)
-    drop = means["evaporator"] - means["condenser"]
-    return settle(rig.recording.time[rows], drop, float(before), float(slack))
 
 
 def _heater_power(power: Array, settling: Settling | None) -> Estimate:

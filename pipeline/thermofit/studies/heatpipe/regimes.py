@@ -16,7 +16,7 @@ from thermofit.studies.heatpipe.run import Step
 
 Regime = Literal["evaporation", "boiling", "transition"]
 
-FEWEST_POINTS = 5
+FEWEST_POINTS = 6
 MODEL_ERROR = 0.005  # of α; keeps very precise points from asking for borders that mean nothing
 _GRID = 12  # places for a border between two points
 
@@ -124,13 +124,15 @@ def _scan(shape: _Shape, x: Array, y: Array, sigma: Array, levels: Array) -> _Sc
 
 
 def _candidates(shape: _Shape, levels: Array) -> Array:
-    """Borders that leave two powers to each regime; one is enough before a jump or in a fall."""
+    """Borders that leave two powers to a regime in the middle or with a flat neighbour."""
     count = min(_GRID * (len(levels) - 1), 130)
     places = (np.arange(count) + 0.5) * (len(levels) - 1) / count
     if len(shape.regimes) == 1:
         return np.empty((1, 0))
     last = len(levels) - (1 if shape.regimes[-1] == "transition" else 2)
-    inner = places[(places > (0 if shape.jump else 1)) & (places < last)]
+    inner = places[
+        (places > (0 if shape.jump or shape.regimes[0] == "boiling" else 1)) & (places < last)
+    ]
     if len(shape.regimes) == 2:
         chosen = inner[:, None]
     else:

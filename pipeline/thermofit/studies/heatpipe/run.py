@@ -34,7 +34,7 @@ class Step:
 
     @property
     def is_plateau(self) -> bool:
-        return self.settled and self.drop.value > 0
+        return self.settled and self.drop.value > 0 and self.works
 
     @property
     def works(self) -> bool:
@@ -68,6 +68,7 @@ class Run:
     faults: tuple[Fault, ...] = ()
     offsets: Array | None = None  # None without a steady, isothermal hold at zero power
     sensor_error: float = 0.0  # K, allowed for in each thermocouple
+    error_is_given: bool = False
     unheld: int = 0  # rows in which the power was changing
     lost: int = 0  # heated holds that had no working thermocouple in a section
     patched: int = 0  # blank or spiking readings that were bridged
@@ -85,4 +86,4 @@ class Run:
     @property
     def carried(self) -> list[Step]:
         """The plateaus of a working pipe."""
-        return [step for step in self.plateaus if step.works and not step.dry]
+        return [step for step in self.plateaus if not step.dry]

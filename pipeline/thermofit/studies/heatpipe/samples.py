@@ -28,8 +28,8 @@ class Sample:
 def regime_of(run: Run, step: Step, regimes: Regimes | None) -> str | None:
     """By the run's own borders, else by the published ones."""
     pipe = run.recording.pipe
-    if step.dry or not step.works:
-        return "dry-out" if step.dry else None
+    if step.dry:
+        return "dry-out"
     if regimes is not None:
         return regimes.at(step.power.value)
     if pipe.fluid not in REGIME_BORDERS or not (pipe.profile and pipe.evaporator_area):
@@ -94,9 +94,10 @@ def film_coefficient(step: Step, drop: Estimate | None, area: float | None) -> E
 
 
 def _pipe_names(pipes: Sequence[Pipe]) -> list[str]:
-    """Unnamed runs of one profile, fluid and lengths are taken for one pipe."""
+    """An unnamed run is taken for a pipe with the same profile, fluid and lengths, if any."""
     kinds = [(pipe.profile, pipe.fluid, pipe.lengths) for pipe in pipes]
+    named = {kind: pipe.name for pipe, kind in zip(pipes, kinds, strict=True) if pipe.name}
     return [
-        pipe.name or f"pipe {kinds.index(kind) + 1}"
+        pipe.name or named.get(kind) or f"pipe {kinds.index(kind) + 1}"
         for pipe, kind in zip(pipes, kinds, strict=True)
     ]

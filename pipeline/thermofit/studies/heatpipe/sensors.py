@@ -10,7 +10,7 @@ from thermofit.arrays import Array
 from thermofit.studies.heatpipe.holds import sample_noise
 
 MOST_OFFSET = 5.0  # K; beyond it a thermocouple is faulty, or the rig is not isothermal
-NOT_A_HEAT_PIPE = 0.3  # a drop of this share of the evaporator's absolute temperature
+NOT_A_HEAT_PIPE = 0.4  # a drop of this share of the evaporator's absolute temperature
 _CLEAR = 1.0  # K; thermocouples nearer than this agree
 
 Kind = Literal["dead", "detached"]
@@ -96,11 +96,13 @@ def _suspects(levels: Array, power: Array, sections: Array, live: Array) -> list
             row_medians(levels[:, rest & (sections == s)]) for s in ("evaporator", "condenser")
         )
         drop = np.where((power > 0) & (hot - cold < NOT_A_HEAT_PIPE * hot), hot - cold, np.nan)
+        if np.isfinite(drop).sum() <= 0.5 * np.sum(power > 0):
+            continue  # along a pipe that is not working, neighbours need not agree
         own = levels[:, sensor]
         apart = _stands_apart(own, peers, drop)
         if sections[sensor] == "evaporator":
             # One that turns hot on the way up is not faulty: that is how dry-out begins.
-            always = apart[np.isfinite(drop)].mean() > 0.8 if np.isfinite(drop).any() else False
+            always = apart[np.isfinite(drop)].mean() > 0.8
             spoiled = _reads_low(own, peers, cold, power, drop) | (apart & always)
         else:
             spoiled = apart | _ignores_power(own, row_medians(peers), drop)

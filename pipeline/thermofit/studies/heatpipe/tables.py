@@ -50,7 +50,9 @@ def add_tables(
     tables = {
         "plateaus": [_plateau(r, s, regimes.get(r.name)) for r in runs for s in r.plateaus],
         "limits": [_limit(run) for run in runs],
-        "unsettled": [_unsettled(r, s) for r in runs for s in r.steps if not s.settled],
+        "unsettled": [
+            _unsettled(r, s) for r in runs for s in r.steps if not (s.settled and s.works)
+        ],
         "regimes": [row for run in runs for row in _borders(run, regimes.get(run.name))],
         "thermocouples": [row for run in runs for row in _thermocouples(run)],
         "correlations": [_correlation(name, found) for name, found in refits.items()],
@@ -128,7 +130,7 @@ def _limit(run: Run) -> Row:
 
 
 def _unsettled(run: Run, step: Step) -> Row:
-    cause = "dry-out" if step.dry else "still changing"
+    cause = "dry-out" if step.dry else "not isothermal" if step.settled else "still changing"
     row = {"run": run.name, **_times(run, step), "heater_power": step.heater_power}
     return row | {"temperature_drop": step.drop.value, "drift": step.drift, "cause": cause}
 
@@ -168,17 +170,17 @@ def _thermocouples(run: Run) -> list[Row]:
 
 
 def _correlation(name: str, found: Refit) -> Row:
-    statistics = found.outcome.fit.statistics
+    statistics = found.fit.statistics
     shared = ("pipes", "mean_absolute_deviation", "within_20_percent")
     compared = [key for key in statistics if key.startswith(("held_out", "published"))]
-    row = {"correlation": name, "points": len(found.samples)}
+    row = {"correlation": name, "points": len(found.observed)}
     return row | {key: statistics[key] for key in (*shared, *compared)}
 
 
 def _constants(name: str, found: Refit) -> list[Row]:
     rows = []
     for symbol, constant in found.correlation.constants.items():
-        parameter = found.outcome.fit.parameters[symbol]
+        parameter = found.fit.parameters[symbol]
         low, high = parameter.ci95 or (None, None)
         rows.append(
             {

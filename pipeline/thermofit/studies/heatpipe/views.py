@@ -53,9 +53,9 @@ _VIEWS = (
     ),
     _view(
         "unsettled",
-        "Steps that never settled",
+        "Steps that gave no resistance",
         _RUN,
-        Heading("start", "From", decimals=0),
+        Heading("start", "From (s, or date)", decimals=0),
         Heading("end", "To", decimals=0),
         Heading("heater_power", "Heater", "W"),
         Heading("temperature_drop", "Last ΔT", "K", 2, difference=True),

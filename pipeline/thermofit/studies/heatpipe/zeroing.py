@@ -1,29 +1,37 @@
 """Thermocouple offsets, from a steady hold with the heater off."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from thermofit.arrays import Array
+from thermofit.studies.heatpipe.blocks import BLOCKS
 from thermofit.studies.heatpipe.estimate import Estimate
+from thermofit.studies.heatpipe.holds import FEWEST_ROWS, sample_noise
 from thermofit.studies.heatpipe.sensors import MOST_OFFSET
-from thermofit.studies.heatpipe.settling import Settling, settle
+from thermofit.studies.heatpipe.settling import Context, Settling, settle
+from thermofit.studies.heatpipe.transients import flat
 
 UNZEROED = 0.2  # K: a thermocouple's standard uncertainty where nothing tells better
 ONE_READING = 0.1  # K: the same for a steady point that has been zeroed
+_WORST = 1.0  # K; thermocouples that differ by more show a gradient, not their offsets
 _STILL = 0.03  # K over the later half of a hold
 
 
 @dataclass(frozen=True)
 class Zero:
     readings: Array  # of the hold
-    settling: Settling | None  # None for steady points
+    settling: Settling | None  # None for steady points, and for a hold of a few rows
+    noise: Array  # of each thermocouple; used only where there is no ``settling``
 
     def of(self, weights: Array) -> Estimate:
         """What a weighted sum of thermocouples reads when it should read nothing."""
         values = self.readings @ weights
-        return self.settling.level(values) if self.settling else Estimate(float(values.mean()))
+        if self.settling:
+            return self.settling.level(values)
+        error = np.linalg.norm(self.noise * weights) / np.sqrt(len(values))
+        return Estimate(float(values.mean()), float(error))
 
     def offsets(self, used: Array) -> Array:
         """Each thermocouple against the mean of those used."""
@@ -62,11 +70,25 @@ def find_zero(
         if not np.ptp(readings[rows][-1, used]) < 2 * MOST_OFFSET:
             continue
         if time is None:
-            return Zero(readings[rows], None)
-        settling = settle(time[rows], drop, drop[0], _STILL)
+            return Zero(readings[rows], None, np.zeros(len(used)))
+        if rows.start == 0 and len(drop) < BLOCKS:
+            noise = np.array([sample_noise(column) for column in readings.T])
+            if np.ptp(drop) <= max(6 * np.linalg.norm(noise * weights), 0.1):
+                return Zero(readings[rows], None, noise)
+        if len(drop) < FEWEST_ROWS:
+            continue
+        settling = settle(time[rows], drop, Context(drop[0], sample_noise(drop), _STILL))
+        if rows.start == 0 and _never_warm(settling):
+            whole = flat(0, len(settling.averager.edges) - 1)
+            settling = replace(settling, approach=whole)
         if settling.settled:
-            return Zero(readings[rows], settling)
+            return Zero(readings[rows], settling, np.zeros(len(used)))
     return None
+
+
+def _never_warm(settling: Settling) -> bool:
+    """A rig that starts cold has no transient to leave out."""
+    return settling.settled and not settling.approach.time_constant and not settling.creeps
 
 
 def unzeroed_error(level: Array, sections: Array, used: Array) -> Estimate:
@@ -76,4 +98,4 @@ def unzeroed_error(level: Array, sections: Array, used: Array) -> Estimate:
     if dof < 2:
         return Estimate(0.0, UNZEROED)
     squares = sum(float(np.sum((group - group.mean()) ** 2)) for group in groups)
-    return Estimate(0.0, float(np.sqrt(squares / dof)), dof)
+    return Estimate(0.0, min(float(np.sqrt(squares / dof)), _WORST), dof)
