@@ -138,6 +138,8 @@ def _fewest(serves: Callable[[int], bool], guess: int) -> int | None:
 
     >>> _fewest(lambda n: n >= 37, 20), _fewest(lambda n: True, 20), _fewest(lambda n: False, 20)
     (37, 3, None)
+    >>> _fewest(lambda n: n == 34 or n >= 36, 36)
+    34
     """
     fails, works, step = guess - 1, guess, 1
     while not serves(works):
@@ -149,6 +151,9 @@ def _fewest(serves: Callable[[int], bool], guess: int) -> int | None:
     while works - fails > 1:
         middle = (fails + works) // 2
         fails, works = (fails, middle) if serves(middle) else (middle, works)
+    # One more cold channel slows that stream, and may foul away more than it adds.
+    while works >= 5 and serves(works - 2):
+        works -= 2
     return works
 
 
