@@ -164,17 +164,17 @@ def _ofw(runs: Sequence[Progress], levels: Array) -> tuple[Array, Array]:
 
 def _vyazovkin(runs: Sequence[Progress], levels: Array) -> tuple[Array, Array]:
     starts = [np.full(levels.size, run.time[0]) for run in runs]
-    return _equal_integrals(runs, starts, [time_at(run, levels) for run in runs], nodes=64)
+    return _equal_integrals(runs, starts, [time_at(run, levels) for run in runs], 64, guess=1.5e5)
 
 
 def _advanced_vyazovkin(runs: Sequence[Progress], levels: Array) -> tuple[Array, Array]:
     starts = [time_at(run, levels - _SLICE / 2) for run in runs]
     ends = [time_at(run, levels + _SLICE / 2) for run in runs]
-    return _equal_integrals(runs, starts, ends, nodes=8)
+    return _equal_integrals(runs, starts, ends, 8, guess=0.0)
 
 
 def _equal_integrals(
-    runs: Sequence[Progress], starts: list[Array], ends: list[Array], nodes: int
+    runs: Sequence[Progress], starts: list[Array], ends: list[Array], nodes: int, guess: float
 ) -> tuple[Array, Array]:
     """The E that best equates each run's J, the integral of exp(-E/RT) over measured time.
 
@@ -192,7 +192,7 @@ def _equal_integrals(
     coldness = 1 / (gas_constant * np.array(temperature))
     known = np.isfinite(coldness).all(axis=-1) & (span[..., 0] > 0)
     coldness -= (offset := np.where(known, coldness[..., 0], 0).sum(0) / known.sum(0))[:, None]
-    energy = np.zeros(end.shape[1])
+    energy = np.full(end.shape[1], guess)
     for _ in range(60):
         terms = span * weight * place * np.exp(-energy[:, None] * coldness)
         integral = np.where(known, terms.sum(axis=-1), np.nan)

@@ -23,12 +23,15 @@ class Smooth:
 def resolution(values: Array) -> float:
     """The step between the levels of a curve rounded to a staircase, else 0.
 
+    A few flat stretches, such as the holds of an exact programme, make no staircase.
+
     >>> resolution(np.round(np.linspace(0, 5, 100) * 2) / 2)
     0.5
     """
     steps = np.abs(np.diff(values))
     moved = steps[steps > 0]
-    return float(moved.min()) if 0 < moved.size < 0.8 * steps.size else 0.0
+    treads = np.count_nonzero((steps[:-1] == 0) & (steps[1:] > 0))
+    return float(moved.min()) if treads >= max(8, moved.size / 50) else 0.0
 
 
 def noise(values: Array) -> float:

@@ -39,14 +39,14 @@ def analyse(study: Study[Settings]) -> Analysis:
     add_tables(analysis, runs)
     add_energies(analysis, [])
     analysis.findings += curve_findings(runs)
-    _add_kinetics(analysis, runs, study.settings)
+    fitted = _add_kinetics(analysis, runs, study.settings)
     analysis.summary += _composition_sentences(runs, 1 if analysis.summary else 3)
-    analysis.sections += curve_sections(analysis, runs)
+    analysis.sections += curve_sections(analysis, runs, fitted[0].window if fitted else ())
     _add_peaks(analysis, runs, study.settings)
     return analysis
 
 
-def _add_kinetics(analysis: Analysis, runs: Sequence[Reduced], settings: Settings) -> None:
+def _add_kinetics(analysis: Analysis, runs: Sequence[Reduced], settings: Settings) -> list[Series]:
     usable = [run for run in runs if run.steps and run.run.curve.timed and run.programme.rate >= 0]
     groups = _samples(usable)
     ready: list[Series] = []
@@ -71,6 +71,7 @@ def _add_kinetics(analysis: Analysis, runs: Sequence[Reduced], settings: Setting
             f"Kinetics need three or more heating rates or hold temperatures, and {counts}. "
             "Only steps and composition are given. Add more rates, such as 2, 5, 10 and 20 K/min.",
         )
+    return ready
 
 
 def _programme_count(runs: Sequence[Reduced]) -> int:

@@ -82,6 +82,11 @@ def _after_pyrolysis(run: Thermogram, row: int) -> int | None:
     return row if row and run.temperature[:row].max() > 300 + CELSIUS else None
 
 
+def _rate_before(run: Thermogram, row: int) -> float:
+    """The mean rate of loss over the two minutes before a row."""
+    return float(np.interp(run.time[row] - 120, run.time, run.mass) - run.mass[row]) / 120
+
+
 def _burn_off(run: Thermogram, steps: Sequence[Step]) -> int | None:
     """A step that heat alone cannot have started: the sample had long been as hot, or it leaps."""
     hottest = np.maximum.accumulate(run.temperature)
@@ -93,6 +98,7 @@ def _burn_off(run: Thermogram, steps: Sequence[Step]) -> int | None:
             earlier > run.temperature[foot] - 2 and step.peak_temperature < earlier + 30
         )
         leaps = step.onset_temperature and step.peak_temperature - run.temperature[foot] < 10
+        leaps = leaps and run.loss_rate[step.peak] > 10 * _rate_before(run, foot)
         is_clear = rising.any() and run.mass[foot] - run.mass[step.end] > _LEAST_CHAR
         if is_clear and hottest[foot] > _CHAR_BURNS and (had_been_as_hot or leaps):
             lead = run.time[foot] - run.smoothed.width / 2

@@ -1,11 +1,12 @@
 """The report's sections on single curves: mass, steps, composition, heat effects and peaks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from thermofit.arrays import Array
-from thermofit.results.page import Axis, Chart, Heading, Mark, Section, TableView, series
+from thermofit.results.page import Axis, Chart, Heading, Mark, Section, Series, TableView, series
 from thermofit.studies.study import Analysis
 from thermofit.studies.tga.conversion import programme_names
 from thermofit.studies.tga.peaks import Separation
@@ -15,6 +16,7 @@ from thermofit.studies.tga.thermogram import CELSIUS
 TEMPERATURE = Axis("Temperature", "degC")
 _MASS = Axis("Mass", "%")
 _MOST_DETAILED = 3
+_LINE_POINTS = 300
 _RUN = Heading("run", "Run")
 _PARTS = {
     "moisture": "Moisture",
@@ -28,9 +30,11 @@ _PARTS = {
 }
 
 
-def curve_sections(analysis: Analysis, runs: Sequence[Reduced]) -> list[Section]:
+def curve_sections(
+    analysis: Analysis, runs: Sequence[Reduced], window: Sequence[float]
+) -> list[Section]:
     detailed = _spread(runs, _MOST_DETAILED if len(runs) <= _MOST_DETAILED else 2)
-    overview = _overview(runs) if len(runs) > 1 else ()
+    overview = _overview(runs, window) if len(runs) > 1 else ()
     tables = [_runs_view(), *([_steps_view()] if analysis.tables["steps"] else [])]
     if "replicates" in analysis.tables:
         tables.append(_replicates_view(analysis))
@@ -42,6 +46,15 @@ def curve_sections(analysis: Analysis, runs: Sequence[Reduced]) -> list[Section]
         charts = tuple(map(_heat_chart, _spread([run for run in runs if run.heats], 2)))
         sections.append(Section("Heat effects", (), charts, (_heat_view(analysis),)))
     return sections
+
+
+def _line(x: Array, y: Array, label: str, colour: int = 0) -> Series:
+    """A line through a few hundred rows, which crowd where it rises or falls."""
+    path = np.cumsum(np.abs(np.diff(y, prepend=y[0])))
+    path = path / (path[-1] or 1.0) + np.linspace(0, 1, y.size)
+    rows = np.searchsorted(path, np.linspace(0, path[-1], _LINE_POINTS))
+    rows = np.union1d(rows, [y.argmin(), y.argmax()])
+    return series("line", x[rows], y[rows], label, colour)
 
 
 def _spread(runs: Sequence[Reduced], count: int) -> list[Reduced]:
@@ -65,7 +78,7 @@ def _axis_of(reduced: Reduced) -> tuple[Axis, Array]:
     return Axis("Time", "min"), run.time / 60
 
 
-def _overview(runs: Sequence[Reduced]) -> tuple[Chart, ...]:
+def _overview(runs: Sequence[Reduced], window: Sequence[float]) -> tuple[Chart, ...]:
     programmes = programme_names(runs)
     one_sample = len({run.run.curve.sample for run in runs}) == 1 < len(set(programmes.values()))
     labels = {run: name if one_sample else run.name for run, name in programmes.items()}
@@ -76,12 +89,13 @@ def _overview(runs: Sequence[Reduced]) -> tuple[Chart, ...]:
         shown = "" if label in named or len(colours) > 10 else label
         named.add(label)
         celsius = run.temperature - CELSIUS
-        masses.append(series("line", celsius, 100 * run.measured, shown, colour))
+        masses.append(_line(celsius, 100 * run.measured, shown, colour))
         if ramp.rate:
             dtg = 100 * run.loss_rate[ramp.rows] / ramp.rate
-            rates.append(series("line", celsius[ramp.rows], dtg, shown, colour))
+            rates.append(_line(celsius[ramp.rows], dtg, shown, colour))
+    marks = tuple(Mark(end - CELSIUS, label="window") for end in window)
     charts = (
-        Chart("mass", "Mass", TEMPERATURE, _MASS, tuple(masses)),
+        Chart("mass", "Mass", TEMPERATURE, _MASS, tuple(masses), marks),
         Chart("dtg", "Rate of loss (DTG)", TEMPERATURE, Axis("DTG", "%/K"), tuple(rates)),
     )
     return tuple(chart for chart in charts if chart.series)
@@ -92,8 +106,8 @@ def _detail(reduced: Reduced) -> Chart:
     per, unit = (60, "%/min") if run.curve.timed else (1, "%/K")
     peaks = [step.peak for step in reduced.steps]
     drawn = [
-        series("line", x, 100 * run.measured, "mass"),
-        series("line", x, 100 * per * run.loss_rate, "DTG", 1, right=True),
+        _line(x, 100 * run.measured, "mass"),
+        replace(_line(x, 100 * per * run.loss_rate, "DTG", 1), right=True),
         series("points", x[peaks], 100 * per * run.loss_rate[peaks], "", 1, right=True),
     ]
     if axis is not TEMPERATURE:

@@ -47,7 +47,8 @@ def _narrow_span(series: Series) -> str | None:
 def _cut_step(series: Series) -> str | None:
     def is_cut(run: Converted, row: int) -> bool:
         rate = np.asarray(run.progress.rate)
-        near_end = np.array_split(rate, min(50, rate.size))[row]
+        count = int(np.clip(rate.size // 50, 1, 10))
+        near_end = rate[-count:] if row else rate[:count]
         return bool(run.reduced.programme.rate and near_end.mean() > 2 * STILL_RUNNING * rate.max())
 
     cut = {

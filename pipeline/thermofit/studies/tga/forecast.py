@@ -15,10 +15,10 @@ _POINTS = 200
 
 
 def hold_rows(time_fit: Fit, temperatures: Sequence[float]) -> list[Row]:
-    """With no temperatures given, round ones across the cooler part of the fitted range."""
+    """With no temperatures given, round ones across the fitted range."""
     if not temperatures:
         low, high = np.array(time_fit.validity["temperature"]) - CELSIUS
-        spread = np.linspace(low, (low + high) / 2, 4)
+        spread = np.linspace(low, high, 6)[:4]
         temperatures = (np.unique(np.ceil(spread / 10) * 10) + CELSIUS).tolist()
     held, wanted = (grid.ravel() for grid in np.meshgrid(temperatures, _CONVERSIONS, indexing="ij"))
     found = predict(time_fit, {"temperature": held, "conversion": wanted})

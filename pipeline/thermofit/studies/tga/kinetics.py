@@ -23,6 +23,7 @@ from thermofit.studies.tga.trace import Trace, trace_of
 
 _PLAUSIBLE_ENERGY = (4e4, 5e5)  # J/mol; for starting values only
 _LARGE_ERROR = 0.1  # of conversion
+_MUCH_WORSE = 2.0  # times the misfit
 _USELESS_ERROR = 0.3
 
 
@@ -68,11 +69,9 @@ class Kinetics:
         energies.report_variation(self.analysis, found, self.prefix)
         low, high = (end - CELSIUS for end in self.series.window)
         text = f"Conversion runs from the mass at {low:.0f} °C to the mass at {high:.0f} °C."
-        charts = [report.energy_chart(found, f"activation-energy{self.tag}")]
-        if self.settings.reactions == 0:
-            charts.insert(0, kinetics_page.conversion_chart(self.series, self.tag))
+        chart = report.energy_chart(found, f"activation-energy{self.tag}")
         view = report.energy_view(found, f"activation-energies{self.tag}")
-        section = Section(f"Activation energy{self.tag}", (text,), tuple(charts), (view,))
+        section = Section(f"Activation energy{self.tag}", (text,), (chart,), (view,))
         self.analysis.sections.append(section)
         self.analysis.summary.append(self.prefix + _energy_sentence(found[-1]))
 
@@ -133,13 +132,15 @@ class Kinetics:
             self._add_predictions(name, trace)
 
     def _determined(self, trace: Trace, schemes: list[Scheme]) -> tuple[Outcome, list[Scheme], int]:
-        """The full fit of the best scheme whose energies the runs determine, and its rivals."""
+        """The best scheme's full fit. If that is loose, one with fewer reactions may serve."""
         dropped = 0
         while True:
             count = len(schemes[0].forms)
             outcome = reactions.fit_reactions(trace, schemes[0].reactions, self.settings.errors)
             fewer = [scheme for scheme in schemes if len(scheme.forms) < count]
-            if not fewer or (outcome.fit.verdict == "ok" and not _loose_energies(outcome.fit)):
+            determined = outcome.fit.verdict == "ok" and not _loose_energies(outcome.fit)
+            needed = not fewer or fewer[0].misfit > _MUCH_WORSE * schemes[0].misfit
+            if determined or not fewer or (needed and outcome.fit.verdict != "rejected"):
                 return outcome, schemes, dropped
             schemes, dropped = fewer, count
 

@@ -7,7 +7,6 @@ import numpy as np
 from thermofit.arrays import Array
 from thermofit.results import Row
 from thermofit.results.page import Axis, Chart, Heading, Mark, Section, Series, TableView, series
-from thermofit.studies.tga import conversion
 from thermofit.studies.tga.curve_page import TEMPERATURE
 from thermofit.studies.tga.thermogram import CELSIUS
 from thermofit.studies.tga.trace import Trace
@@ -33,19 +32,16 @@ def _against_runs(trace: Trace, model: Array, name: str, title: str, caption: st
             drawn.append(series("points", x[run, ::3], trace.conversion[run, ::3], "", colour))
             drawn.append(series("line", x[run], model[run], label, colour))
         if drawn:
-            window = () if held else (Mark(x[~is_hold].min()), Mark(x[~is_hold].max()))
             suffix = "-holds" if held else ""
-            charts.append(
-                Chart(name + suffix, title, axis, _CONVERSION, tuple(drawn), window, caption)
-            )
+            charts.append(Chart(name + suffix, title, axis, _CONVERSION, tuple(drawn), (), caption))
     return charts
 
 
 def reactions_section(trace: Trace, fitted: Array, tag: str) -> Section:
-    caption = "Points are measured and lines fitted. Upright lines mark the window."
+    caption = "Points are measured and lines fitted."
+    names = list(dict.fromkeys(trace.programmes.tolist()))
     drawn = [
-        series("line", done, 100 * (done - model), "", int(np.argmax(programmes == programme)))
-        for programmes in [np.array(list(dict.fromkeys(trace.programmes.tolist())))]
+        series("line", done, 100 * (done - model), "", names.index(programme))
         for done, model, programme in zip(trace.conversion, fitted, trace.programmes, strict=True)
     ]
     residuals = Chart(
@@ -128,14 +124,3 @@ def _programme_chart(rows: Sequence[Row], tag: str) -> Chart:
         caption="The band is the 95 % interval, and the dashed line the temperature.",
         right=TEMPERATURE,
     )
-
-
-def conversion_chart(runs: conversion.Series, tag: str) -> Chart:
-    drawn = tuple(
-        series(
-            "line", run.progress.temperature - CELSIUS, run.progress.conversion, run.programme, i
-        )
-        for i, run in enumerate(runs.representatives)
-    )
-    marks = tuple(Mark(end - CELSIUS, label="window") for end in runs.window)
-    return Chart(f"conversion{tag}", "Conversion", TEMPERATURE, _CONVERSION, drawn, marks)

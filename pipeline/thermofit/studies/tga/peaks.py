@@ -83,16 +83,14 @@ def _overlap(separation: Separation) -> bool:
 def _grown(curve: Separation, count: int | None) -> Separation:
     run = curve.reduced.run
     noise = run.smoothed.derivative_noise / run.loss_rate.max()
-    best = _with_one_more(curve)
-    while len(best.peaks) < (count or MOST_PEAKS):
-        if not count and best.misfit < max(_GOOD_ENOUGH, 2 * noise):
+    best = grown = _with_one_more(curve)
+    while len(grown.peaks) < (count or MOST_PEAKS):
+        if not count and grown.misfit < max(_GOOD_ENOUGH, 2 * noise):
             break
-        grown = _with_one_more(best)
+        grown = _with_one_more(grown)
         shares = grown.parts().sum(axis=1) / grown.parts().sum()
-        earns = grown.misfit < _WORTH_A_PEAK * best.misfit and shares.min() > _SMALLEST_SHARE
-        if not (count or earns):
-            break
-        best = grown
+        if count or (grown.misfit < _WORTH_A_PEAK * best.misfit and shares.min() > _SMALLEST_SHARE):
+            best = grown
     return best
 
 

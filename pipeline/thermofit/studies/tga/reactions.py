@@ -8,11 +8,12 @@ import numpy as np
 from scipy.constants import gas_constant
 
 from thermofit.arrays import Array
-from thermofit.fitting import CURVE, Outcome, Problem, Unknown, fit, reparametrise, student
+from thermofit.fitting import CURVE, Outcome, Problem, Shift, Unknown, fit, reparametrise, student
 from thermofit.models.decomposition import FORMS, Reaction, reactions_from
 from thermofit.results import Covariance, Fit, Model, Parameter, Scatter
+from thermofit.results.domain import domain_of
 from thermofit.studies.tga.conversion import Series
-from thermofit.studies.tga.search import ENERGY_BOUNDS, exponent_bounds, pivot
+from thermofit.studies.tga.search import ENERGY_BOUNDS, STRETCHES, exponent_bounds, pivot
 from thermofit.studies.tga.trace import Trace
 
 _PROGRAMME = {"time": "s", "temperature": "K", "heating_rate": "K/s"}
@@ -44,7 +45,7 @@ def fit_reactions(
         unknowns=[unknown for unknown in _unknowns(start) if unknown.name != last_share],
         jacobian=slopes,
         runs=np.repeat(np.arange(len(trace.time)), trace.time.shape[1]),
-        ordered=True,
+        shifts=_repeated_misfit(trace, start) if errors == "auto" else (),
         errors=errors,
         search=0,
     )
@@ -56,6 +57,22 @@ def fit_reactions(
         latex=_latex(forms),
         skip={*CURVE, "profile", "domain"},
     )
+
+
+def _repeated_misfit(trace: Trace, reactions: Sequence[Reaction]) -> list[Shift]:
+    """What every run misses alike is a fault of the scheme, which no scatter between runs shows.
+
+    It enters as one systematic error for each stretch of conversion.
+    """
+    gaps = trace.conversion - trace.predict(reactions)
+    stretches = np.clip(trace.conversion * STRETCHES, 0, STRETCHES - 1).astype(int)
+    shifts = []
+    for inside in (stretches == stretch for stretch in range(STRETCHES)):
+        counts = inside.sum(axis=1)
+        means = (gaps * inside).sum(axis=1)[counts > 0] / counts[counts > 0]
+        if means.size > 1 and (excess := means.mean() ** 2 - means.var(ddof=1) / means.size) > 0:
+            shifts.append(Shift("the misfit that all runs share", np.sqrt(excess) * inside.ravel()))
+    return shifts
 
 
 def _unknowns(reactions: Sequence[Reaction]) -> list[Unknown]:
@@ -163,7 +180,7 @@ def time_fit(conversion: Fit, trace: Trace) -> Fit:
     """The time to a conversion in a hold. It is valid where the runs were seen to react."""
     assert conversion.model is not None
     reacting = (trace.conversion > 0.01) & (trace.conversion < 0.99)
-    temperatures = trace.temperature[reacting] if reacting.any() else trace.temperature
+    temperatures = trace.temperature[reacting]
     reactions = reactions_from(conversion.values, conversion.model.constants["forms"])
     gaps = trace.conversion - trace.predict(reactions)
     moved = _by_log_time(trace, reactions)
@@ -181,6 +198,7 @@ def time_fit(conversion: Fit, trace: Trace) -> Fit:
             constants=conversion.model.constants,
         ),
         scatter=Scatter(sigma, conversion.scatter.dof if conversion.scatter else None, True),
+        domain=domain_of({"conversion": trace.conversion[reacting], "temperature": temperatures}),
         validity={
             "conversion": (0.01, 0.99),
             "temperature": (float(temperatures.min()), float(temperatures.max())),

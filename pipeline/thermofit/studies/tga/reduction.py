@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -53,7 +54,7 @@ class Reduced:
         large = [step for step in steps if step.loss >= least]
         return max(large, key=lambda step: self.run.loss_rate[step.peak], default=None)
 
-    @property
+    @cached_property
     def programme(self) -> Segment:
         """The ramp that loses most mass, or the hold if the loss is mostly in holds."""
         segments = self.run.curve.segments
@@ -61,8 +62,11 @@ class Reduced:
             return self.run.curve.ramp or segments[0]
         losses = np.array([self.loss_in(segment) for segment in segments])
         held = np.array([not segment.rate for segment in segments])
-        in_hold = losses[held].sum() >= _MOSTLY * losses.sum() or held.all()
-        return segments[int(np.where(held == in_hold, losses, -np.inf).argmax())]
+        hold, ramp = (segments[np.where(held == h, losses, -np.inf).argmax()] for h in (1, 0))
+        time, share = self.run.time, losses[held].sum() / max(losses.sum(), 1e-9)
+        reacting = time[min(hold.stop - 1, self.main_steps[-1].end)] - time[hold.start]
+        only_heats_up = share > 1 - _MOSTLY and reacting > np.ptp(time[ramp.rows])
+        return hold if held.any() and (share > _MOSTLY or only_heats_up) else ramp
 
     def loss_in(self, segment: Segment) -> float:
         """The part of the main steps' loss that falls in a segment."""
@@ -70,7 +74,7 @@ class Reduced:
         start, stop = np.clip((segment.start, segment.stop), first, last)
         return float(self.run.mass[start] - self.run.mass[stop])
 
-    @property
+    @cached_property
     def composition(self) -> composition.Composition:
         if not self.steps:
             return composition.Composition()

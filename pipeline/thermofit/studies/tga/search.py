@@ -20,16 +20,17 @@ ENERGY_BOUNDS = (1e4, 1e6)  # J/mol
 STRETCHES = 12  # of one programme's curve, that count as independent points
 
 _EXPONENTS = {  # start, lowest, highest
-    "nth_order": ((1.2, 0.0, 10.0),),
+    "nth_order": ((1.2, 0.0, 30.0),),
     "avrami_erofeev": ((1.0, 0.2, 8.0),),
     "power_law": ((1.0, 0.2, 8.0),),
-    "sestak_berggren": ((1.0, 0.0, 10.0), (0.0, -3.0, 0.97)),
+    "sestak_berggren": ((1.0, 0.0, 30.0), (0.0, -3.0, 0.97)),
 }
 _ORDERS = {"first_order": 1.0, "contracting_area": 1 / 2, "contracting_volume": 2 / 3}
 _FINEST_MISFIT = 2e-4  # of conversion; no balance tells schemes apart below this
 _SHIFT_WEIGHT = 0.3  # of a whole run's shift in temperature, which thermometers cause
 _SMALLEST_SHARE = 0.02
 _WORTH_A_REACTION = 0.75  # the misfit with it, over the misfit without it
+_WORTH_A_LOOK = 0.92  # the same, before any form but nth order is tried
 _ENERGY_SCALE = 1e4
 
 
@@ -72,19 +73,21 @@ class Search:
     def schemes(self, count: int | None) -> list[Scheme]:
         """The rivals, with ``count`` reactions or else with as many as earn their place."""
         rivals = [self._fit([self._place(form, 0.5, 1.0)]) for form in self.forms]
-        best = self._best(rivals)
+        best = closest = self._best(rivals)
         for number in range(2, (count or MOST_REACTIONS) + 1):
-            if not count and best.misfit * _WORTH_A_REACTION < _FINEST_MISFIT:
+            if not count and closest.misfit * _WORTH_A_REACTION < _FINEST_MISFIT:
                 break
-            grown = self._best([self._fit(start, 25) for start in self._starts(best, number)])
-            if not count and grown.misfit > best.misfit:
+            trials = [self._fit(start, 20) for start in self._starts(closest, number)]
+            if not count and min(t.misfit for t in trials) > _WORTH_A_LOOK * closest.misfit:
                 break
-            found = self._reformed(self._fit(grown.reactions))
+            found = self._reformed(self._fit(self._best(trials).reactions))
             better = self._best(found)
-            earns = better.sound and better.misfit < _WORTH_A_REACTION * best.misfit
-            if not count and not (earns and better.score(self.by) < best.score(self.by)):
+            earns = better.misfit < _WORTH_A_REACTION * best.misfit
+            if count or (earns and self._rank(better) < self._rank(best) and better.sound):
+                rivals, best = found if count else rivals + found, better
+            elif better.misfit > _WORTH_A_REACTION * closest.misfit and better.sound:
                 break
-            rivals, best = found if count else rivals + found, better
+            closest = better
         ranked = sorted(rivals, key=self._rank)
         distinct = {scheme.forms: scheme for scheme in reversed(ranked)}.values()
         return sorted((s for s in distinct if s.sound == best.sound), key=self._rank)

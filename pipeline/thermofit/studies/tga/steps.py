@@ -13,6 +13,8 @@ from thermofit.studies.tga.thermogram import Thermogram
 _SMALLEST_STEP = 0.005  # of the initial mass, where the whole loss is large
 _SHALLOWEST_VALLEY = 0.08  # of the lower peak beside it
 _SIGMA_PER_TERCILE = 2.32  # of the sizes of normal errors
+_LOW_PEAK = 0.12  # of the highest
+_AVERAGED_OVER = 30.0  # K
 _QUIET = 0.002  # of a peak's height
 _WIDEST_SHARED_GAP = 80.0  # K; across a longer quiet stretch, two steps do not touch
 
@@ -51,12 +53,10 @@ def smallest_loss(run: Thermogram) -> float:
 def measure_step(run: Thermogram, start: int, end: int) -> Step:
     rate = run.loss_rate[start : end + 1]
     # What is steepest should also last: a knock on the balance is no peak.
-    reach = run.smoothed.width
-    times = run.time[start : end + 1]
-    lasting = np.interp(times - reach, run.time, run.mass) - np.interp(
-        times + reach, run.time, run.mass
+    lasting = _lost_around(run, run.time[start : end + 1], run.smoothed.width)
+    peak = start + int(
+        np.where(lasting >= lasting.max() - abs(lasting.max()) / 2, rate, -np.inf).argmax()
     )
-    peak = start + int(np.where(lasting >= lasting.max() / 2, rate, -np.inf).argmax())
     return Step(
         start,
         peak,
@@ -133,9 +133,26 @@ def _distinct_peaks(run: Thermogram, rate: Array, least: float) -> list[int]:
         )
         if heights[index] - level > max(noise[peak], _SHALLOWEST_VALLEY * heights[index]):
             rows = slice(_fall_to(rate, peak, 0, level), _fall_to(rate, peak, run.last, level) + 1)
-            if np.trapezoid(rate[rows] - level, run.time[rows]) > least / 4:
+            higher = maxima[[*before[-1:], *(index + after[:1])]]
+            area = np.trapezoid(rate[rows] - level, run.time[rows])
+            is_low = heights[index] < _LOW_PEAK * heights.max()
+            if area > least / 4 and (not is_low or _outlasts_averaging(run, peak, higher)):
                 peaks.append(int(peak))
     return peaks
+
+
+def _outlasts_averaging(run: Thermogram, peak: int, higher: Array) -> bool:
+    """Whether valleys still part a low peak from its higher neighbours, in a broad average."""
+    ramp = abs(run.segment_at(peak).rate)
+    reach = min(_AVERAGED_OVER / 2 / ramp, run.time[-1] / 50) if ramp else 2 * run.smoothed.width
+    lost = _lost_around(run, run.time, reach)
+    between = [lost[min(peak, other) : max(peak, other) + 1].min() for other in higher]
+    return bool(lost[peak] > 1.3 * max(between, default=0.0))
+
+
+def _lost_around(run: Thermogram, times: Array, reach: float) -> Array:
+    before, after = (np.interp(times + way * reach, run.time, run.mass) for way in (-1, 1))
+    return before - after
 
 
 def _ripple(run: Thermogram) -> Array:
