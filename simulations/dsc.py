@@ -19,8 +19,8 @@ class Polymer:
     """Nakamura kinetics with a Hoffman–Lauritzen rate; the defaults resemble polypropylene."""
 
     n: float = 3.0
-    ln_k0: float = 12.6
-    kg: float = 3.6e5  # K²
+    ln_k0: float = 17.5
+    kg: float = 5.0e5  # K²
     melting: float = 465.0  # K
     glass: float = 263.0  # K
 
@@ -153,13 +153,13 @@ def hold(
 
 
 def write_example(folder: Path = EXAMPLE) -> None:
-    """Three samples at four rates. The most filled one crystallises by two mechanisms."""
+    """Two samples at four rates. The filled one crystallises by two mechanisms."""
     folder.mkdir(parents=True, exist_ok=True)
     instrument = Instrument(noise=0.004, drift=0.15, bow=0.04, step=-0.02)
-    samples = {"neat": (12.6, 0.0), "talc2": (13.0, 0.02), "talc5": (13.3, 0.05)}
+    samples = {"neat": (17.5, 0.0), "talc": (18.0, 0.05)}
     for number, (sample, (ln_k0, filler)) in enumerate(samples.items()):
         matrix, surface = Polymer(ln_k0=ln_k0), Polymer(ln_k0=ln_k0 + 1.0)
-        share = 0.25 if sample == "talc5" else 0.0
+        share = 0.25 if sample == "talc" else 0.0
 
         def speed(*run, matrix=matrix, surface=surface, share=share):
             return (1 - share) * matrix.crystallise(*run)[1] + share * surface.crystallise(*run)[1]
@@ -168,7 +168,7 @@ def write_example(folder: Path = EXAMPLE) -> None:
             rng = np.random.default_rng([number, int(10 * rate)])
             enthalpy = 95e3 * (1 - filler)
             run = cooling(
-                rate, speed, instrument, rng, ends=(440, 350), points=900, enthalpy=enthalpy
+                rate, speed, instrument, rng, ends=(425, 325), points=1200, enthalpy=enthalpy
             )
             run.write(folder / f"simulated_{sample}_{rate}Kmin.csv", mass=5e-6)
 

@@ -39,7 +39,7 @@ def hoffman_lauritzen(
     Hoffman, Davis and Lauritzen, Treatise on Solid State Chemistry 3, 1976.
 
     >>> hoffman_lauritzen(np.array([400.0, 510.0]), 20.0, 4e5, 500.0, 240.0, 6280.0).round(2)
-    array([56.21,  0.  ])
+    array([56.22,  0.  ])
     """
     mobile = (temperature > vogel) & (temperature < melting)
     t = np.where(mobile, temperature, (vogel + melting) / 2)

@@ -30,9 +30,8 @@ class Line:
 
 def straight_line(x: Array, y: Array) -> Line:
     result = fit(regression(y, {"intercept": 1.0, "slope": x}), skip=ALL_CHECKS).fit
-    return Line(
-        *(result.parameters[n] for n in ("intercept", "slope")), result.statistics.get("r2")
-    )
+    found = result.parameters
+    return Line(found["intercept"], found["slope"], result.statistics.get("r2"))
 
 
 def with_interval(name: str, parameter: Parameter) -> Row:

@@ -22,7 +22,7 @@ from thermofit.studies.dsc.naming import listed
 from thermofit.studies.dsc.nucleation import FEWEST_RATES, add_nucleation, distinct_rates
 from thermofit.studies.dsc.reduction import reduce_curves, report_doubts
 from thermofit.studies.dsc.samples import add_comparison, add_samples
-from thermofit.studies.dsc.settings import Material, Settings
+from thermofit.studies.dsc.settings import NOTHING_KNOWN, Material, Settings
 from thermofit.studies.dsc.tables import (
     holds_peaks,
     holds_printed_constants,
@@ -34,6 +34,8 @@ from thermofit.studies.shared.isoconversional import (
     COOLING_METHODS,
     conversion_levels,
     isoconversional,
+    temperature_at,
+    time_at,
 )
 from thermofit.studies.shared.isoconversional_report import add_energies
 from thermofit.studies.study import Analysis, Study
@@ -41,7 +43,8 @@ from thermofit.studies.study import Analysis, Study
 
 def analyse(study: Study[Settings]) -> Analysis:
     analysis, found, settings = Analysis(), Found(), study.settings
-    curves, printed, tabulated = [], [], {}
+    curves, printed = [], []
+    tabulated: dict[str, Material] = {}
     for table in readers.runs(study.documents):
         if holds_printed_constants(table):
             printed += read_printed(table)
@@ -103,8 +106,6 @@ def _analyse_curves(
 
 
 def _add_conversions(analysis: Analysis, events: Sequence[Event]) -> None:
-    from thermofit.studies.shared.isoconversional import temperature_at, time_at
-
     levels = np.r_[0.01, 0.02, conversion_levels(0.05), 0.98, 0.99]
     rows = [
         {
@@ -133,12 +134,13 @@ def _materials(
     for name in settings.samples:
         if name not in samples:
             raise InputError(
-                f"Setting 'samples' names '{name}', which no run belongs to. {suggest(name, samples)}"
+                f"Setting 'samples' names '{name}', which no run belongs to. "
+                f"{suggest(name, samples)}"
             )
     materials = {}
     for sample in samples:
-        own = settings.samples.get(sample, Material()).model_fields_set
-        listed_facts = vars(tabulated.get(sample, Material()))
+        own = settings.samples.get(sample, NOTHING_KNOWN).model_fields_set
+        listed_facts = vars(tabulated.get(sample, NOTHING_KNOWN))
         facts = {
             key: value
             for key, value in listed_facts.items()
@@ -211,7 +213,13 @@ def _across_rates(
         analysis.note("ozawa-impossible", f"{message}, so Ozawa's method needs closer rates.")
     analysis.add_table("mo", analysis.tables.get("mo", []) + mo_rows(sample, events), {})
     energies = isoconversional([e.progress for e in events], conversion_levels(), COOLING_METHODS)
+    earlier = len(analysis.findings)
     add_energies(analysis, energies, sample)
+    # Near the melting point the energy changes with temperature, so even exact runs scatter.
+    analysis.findings[earlier:] = [replace(f, level="info") for f in analysis.findings[earlier:]]
     found.energies[sample] = energies
     if nakamura := add_nakamura(analysis, sample, events, material):
         found.nakamura[sample] = nakamura
+        if sum(k.double is not None for k in found.kinetics if k.event in events) > len(events) / 2:
+            message = f"Most runs of {sample} show two mechanisms, and {nakamura.name} has one."
+            analysis.warn("nakamura-blend", f"{message} Its exponent is a blend.", nakamura.name)

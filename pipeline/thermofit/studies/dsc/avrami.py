@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -19,12 +20,12 @@ from thermofit.studies.study import Analysis
 POOR_FIT = 0.03  # the largest miss in relative crystallinity
 FAILED_FIT = 0.12
 READINGS = (
-    (0.75, "slower than any growth law"),
+    (0.75, "no growth law"),
     (1.5, "needles"),
-    (2.5, "growth on a surface"),
-    (3.5, "growth in the volume"),
-    (5.5, "a stressed matrix, or spheres that keep nucleating"),
-    (np.inf, "beyond any geometry: it only describes the curve"),
+    (2.5, "surface growth"),
+    (3.5, "volume growth"),
+    (5.5, "stressed matrix"),
+    (np.inf, "no geometry"),
 )
 
 Function = Callable[[Mapping[str, float]], float]
@@ -55,7 +56,7 @@ def reading_of(exponent: float) -> str:
     """What an exponent is usually taken to mean.
 
     >>> reading_of(2.1)
-    'growth on a surface'
+    'surface growth'
     """
     return next(reading for limit, reading in READINGS if not exponent >= limit)
 
@@ -134,7 +135,7 @@ def _model(hold: bool, double: bool) -> tuple[Model, str]:
 
 def _in_quoted_constants(raw: Fit, exotherm: Exotherm, shape: Shape) -> Fit:
     """From scaled time to K or s. K goes by way of its logarithm, so its interval is skewed."""
-    event, span, trace = exotherm.event, exotherm.event.span, exotherm.event.trace
+    span, trace = exotherm.event.span, exotherm.event.trace
     new: dict[Unknown, Function] = {}
     if trace.hold:
         stride, unit = span.width, "s"
@@ -154,9 +155,6 @@ def _in_quoted_constants(raw: Fit, exotherm: Exotherm, shape: Shape) -> Fit:
         new[exponent] = _named(f"n{index}")
         new[Unknown(f"K{tag}")] = _log_constant(index, stride)
     new[start] = lambda p: zero + sign * stride * p["start"]
-    if "lag" in shape.values:
-        lag = Unknown("lag", unit="s", meaning="the instrument's time constant, taken out")
-        new[lag] = lambda p: p["lag"] * event.span.width
     logged = reparametrise(raw, new, drop=list(raw.parameters))
     constants = {
         Unknown(f"K{tag}", meaning=f"rate constant, in {unit}^-n{tag}"): _exponential(f"K{tag}")
@@ -194,28 +192,28 @@ def _in_plain_words(findings: Sequence[Finding], result: Fit, shape: Shape) -> l
             f"The peak does not settle all of the constants ({grave[0].code.replace('-', ' ')}). "
             "Check its limits, and record more baseline on both sides."
         )
-    level = "error" if result.verdict == "rejected" else "warning"
+    level: Literal["error", "warning"] = "error" if result.verdict == "rejected" else "warning"
     return [Finding(level, "avrami-unsettled", f"{result.title}. {message}")]
 
 
 def add_kinetics(analysis: Analysis, found: Sequence[Kinetics]) -> None:
     for kinetics in found:
         event, name = kinetics.event, f"avrami:{kinetics.event.name}"
-        analysis.add_fit(name, kinetics.single.fit, kinetics.single.findings)
+        analysis.add_fit(
+            name, kinetics.single.fit, () if kinetics.double else kinetics.single.findings
+        )
         if kinetics.double:
             analysis.add_fit(f"avrami2:{event.name}", kinetics.double.fit, kinetics.double.findings)
             analysis.warn(
-                "second-mechanism",
+                "outranked",
                 f"{event.name} shows two mechanisms: use avrami2:{event.name} instead.",
                 name,
             )
             name = f"avrami2:{event.name}"
         _judge(analysis, kinetics, name)
-    analysis.add_table(
-        "avrami",
-        [_row(kinetics) for kinetics in found],
-        {"rate": "K/s", "hold_temperature": "K", "growth_half_time": "s"},
-    )
+    units = {"rate": "K/s", "hold_temperature": "K", "growth_half_time": "s"}
+    analysis.add_table("avrami", [_row(kinetics) for kinetics in found], units)
+    analysis.add_table("mechanisms", [_evidence_row(kinetics) for kinetics in found], {})
     if any(not kinetics.event.trace.hold for kinetics in found):
         analysis.note(
             "cooling-exponent",
@@ -259,7 +257,6 @@ def _row(kinetics: Kinetics) -> Row:
     event, single = kinetics.event, kinetics.single.fit.values
     double = kinetics.double.fit.values if kinetics.double else {}
     hold, segment = event.trace.hold, event.trace.segment
-    exponents = [double["n1"], double["n2"]] if double else [single["n"]]
     return {
         "run": event.name,
         "sample": event.sample,
@@ -270,8 +267,16 @@ def _row(kinetics: Kinetics) -> Row:
         "growth_half_time": avrami_half_time(np.float64(single["K"]), single["n"])
         if hold
         else None,
-        "mechanisms": len(exponents),
         **{name: double.get(name) for name in ("f", "n1", "K1", "n2", "K2")},
+    }
+
+
+def _evidence_row(kinetics: Kinetics) -> Row:
+    values = kinetics.best.fit.values
+    exponents = [values[name] for name in ("n", "n1", "n2") if name in values]
+    return {
+        "run": kinetics.event.name,
+        "mechanisms": len(exponents),
         "evidence": kinetics.evidence,
         "second_mechanism": kinetics.reason,
         "reading": "; ".join(map(reading_of, exponents)),

@@ -8,7 +8,7 @@ from thermofit.arrays import Array
 from thermofit.errors import InputError
 from thermofit.studies.dsc.events import Event, Trace
 from thermofit.studies.dsc.flanks import Baseline, fit_baseline
-from thermofit.studies.dsc.limits import moving_mean
+from thermofit.studies.dsc.limits import Ending, moving_mean
 from thermofit.studies.dsc.peaks import FEWEST_ROWS, Span, find_peaks, join_neighbours
 from thermofit.studies.shared.baselines import fit_line, running_area, straight_baseline
 from thermofit.studies.shared.curves import Curve
@@ -54,7 +54,7 @@ def traces_of(curve: Curve, signal: Array) -> list[Trace]:
             )
     if not traces:
         raise InputError(
-            f"{curve.file}: the settings 'window' and 'segment' leave nothing of this run. It spans "
+            f"{curve.file}: the settings 'window' and 'segment' leave nothing of this run: "
             f"{curve.temperature.min():.1f} to {curve.temperature.max():.1f} K, in the segments "
             f"{', '.join(f'{n} ({s.kind})' for n, s in enumerate(curve.segments, start=1))}. "
             "Change them, or set 'skip' for this run."
@@ -149,7 +149,10 @@ def _lobes(event: Event) -> list[Event]:
     crossing = (
         peak.start + min(top, dip) + int(np.abs(excess[min(top, dip) : max(top, dip)]).argmin())
     )
-    parts = slice(peak.start, crossing + 1), slice(crossing, peak.stop)
+    parts: list[tuple[slice, tuple[Ending, Ending]]] = [
+        (slice(peak.start, crossing + 1), ("quiet", "overlap")),
+        (slice(crossing, peak.stop), ("overlap", "quiet")),
+    ]
     return [
         Event(
             trace,
@@ -157,7 +160,7 @@ def _lobes(event: Event) -> list[Event]:
             rows,
             Baseline(line, "linear", rows, None),
         )
-        for rows, endings in zip(parts, (("quiet", "overlap"), ("overlap", "quiet")), strict=True)
+        for rows, endings in parts
         if rows.stop - rows.start > 4
     ]
 
@@ -193,7 +196,7 @@ def _given_events(traces: list[Trace]) -> list[Event]:
     if not events:
         raise InputError(
             f"{traces[0].curve.file}: no segment spans the peak's limits with enough rows. Set "
-            "'limits' within one ramp, or 'time_limits' within one segment, for each run under 'runs'."
+            "'limits' within one ramp, or 'time_limits' within one segment, run by run."
         )
     largest = max(event.area for event in events)
     return [event for event in events if event.area > SMALLEST_EVENT * largest]

@@ -89,8 +89,10 @@ class Event:
     @cached_property
     def smoothed(self) -> Smooth:
         """Smoothed no more than the noise calls for, and never across the peak's own width."""
-        rows = 3.5 * (noise(self.excess) / (0.001 * abs(self.span.height))) ** 2
-        width = min(rows * float(np.median(np.diff(self.time))), 0.8 * self.span.width)
+        step, span = float(np.median(np.diff(self.time))), self.span
+        # This many rows bring the slope's noise down to about 0.3 % of the steepest slope.
+        rows = 2 * (700 * noise(self.excess) / abs(span.height) * span.width / step) ** (2 / 3)
+        width = min(rows * step, 0.8 * span.width)
         return smooth(self.time, self.excess, width)
 
     @cached_property
@@ -119,16 +121,26 @@ class Event:
     @cached_property
     def onset(self) -> float | None:
         """When the tangent to the first rise meets the baseline."""
-        if self.span.cut[0]:
-            return None
-        return self._foot(int(self.smoothed.derivative[: min(self.summits) + 1].argmax()))
+        row = self._first_steep(np.arange(min(self.summits) + 1), 1)
+        still_steepening = (
+            not self.topped and self.smoothed.derivative[-1] > 0.8 * self.smoothed.derivative[row]
+        )
+        return None if self.span.cut[0] or still_steepening else self._foot(row)
 
     @cached_property
     def end(self) -> float | None:
         if self.span.cut[1]:
             return None
-        last = max(self.summits)
-        return self._foot(last + int(self.smoothed.derivative[last:].argmin()))
+        return self._foot(self._first_steep(np.arange(max(self.summits), self.time.size)[::-1], -1))
+
+    def _first_steep(self, rows: Array, sign: int) -> int:
+        """The steepest of the rows in their first rise, which may be that of a shoulder."""
+        value = self.smoothed.value
+        slope = sign * self.smoothed.derivative[rows] * (value[rows] > 0.02 * value.max())
+        swing = max(0.15 * slope.max(), 10 * self.smoothed.derivative_noise)
+        steepest = np.maximum.accumulate(slope)
+        eased = np.flatnonzero((steepest - slope > swing) & (steepest > swing))
+        return int(rows[slope[: eased[0] if eased.size else None].argmax()])
 
     def temperature_when(self, time: float | None) -> float | None:
         return (

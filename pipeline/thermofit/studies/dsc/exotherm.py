@@ -20,11 +20,14 @@ from thermofit.studies.dsc.flanks import SHAPES, Baseline, terms
 from thermofit.studies.dsc.peaks import Span
 from thermofit.studies.shared.baselines import running_area
 
-# lag: the instrument's time constant. bend: a rate that changes with temperature.
-# decay: the transient at the start of a hold.
-
 EXPONENTS = (0.5, 30.0)
-_BOUNDS = {"lag": (0.0, 2.0), "bend": (-3.0, 3.0), "decay": (0.01, 1.5)}
+_BOUNDS = {
+    "lag": (0.0, 2.0),  # the sensor's time constant
+    "decay": (0.01, 1.5),  # that of the transient at the start of a hold
+    "steepness": (0.05, 30.0),
+    "bend": (0.0, 1.0),
+    "fade": (0.0, 10.0),
+}
 _BLOCKS_IN_PEAK = 120
 _FIRST_STEPS, _LAST_STEPS = 12, 40
 _WAVES = 14
@@ -90,22 +93,33 @@ class Exotherm:
 
     def columns(self, values: Mapping[str, float], mechanisms: int) -> Array:
         """Each mechanism's peak of unit area, then the baseline's terms."""
-        elapsed = np.array([self.place - self.cell, self.place + self.cell]) - values["start"]
-        peaks, shares = [], []
-        for index in range(1, mechanisms + 1):
-            scale = max(values[f"late{index}"] - values["start"], 1e-3)
-            reduced = np.maximum(elapsed, 0.0) / scale
-            if bend := values.get("bend", 0.0) * scale:
-                reduced = np.expm1(np.minimum(bend * reduced, 50.0)) / np.expm1(min(bend, 50.0))
-            early, late = avrami(np.minimum(reduced, 1e6), 1.0, values[f"n{index}"])
-            peaks.append(self._lagged((late - early) / (2 * self.cell), values.get("lag", 0.0)))
-            shares.append((early + late) / 2)
+        grown = [self._growth(values, index) for index in range(1, mechanisms + 1)]
+        peaks = [self._lagged(rate, values.get("lag", 0.0)) for rate, _ in grown]
         # The heat capacity follows the conversion; between mechanisms, as measured.
-        share = shares[0] if mechanisms == 1 else self._measured_share
+        share = grown[0][1] if mechanisms == 1 else self._measured_share
         columns = [*peaks, terms(self.names, self.place / np.ptp(self.place), share)]
         if "decay" in values:
             columns.append(np.exp((self.place[0] - self.place) / values["decay"]))
         return np.column_stack(columns)
+
+    def _growth(self, values: Mapping[str, float], index: int) -> tuple[Array, Array]:
+        """One mechanism's rate and conversion at each block."""
+        n, late = values[f"n{index}"], values[f"late{index}"]
+        if "start" in values:
+            edges = np.array([self.place - self.cell, self.place + self.cell]) - values["start"]
+            reduced = np.minimum(edges / max(late - values["start"], 1e-3), 1e6)
+            before, after = avrami(reduced, 1.0, n)
+            return (after - before) / (2 * self.cell), (before + after) / 2
+        # No start, but Hoffman and Lauritzen's form: a barrier that diverges at the melting point,
+        # 1/bend before the peak, and a mobility that fades.
+        since, rise, fade = self.place - late, values["steepness"] / n, values["fade"]
+        barrier = (rise + fade) * since / np.maximum(1 + values["bend"] * since, 1e-3)
+        constant = np.exp(np.clip(barrier - fade * since, -300, 30))
+        exposure = running_area(self.place, constant) + constant[0] / rise
+        unit = np.interp(late, self.place, exposure)
+        reduced = np.clip(exposure / unit, 1e-100, 1e6)
+        conversion = avrami(reduced, 1.0, n)
+        return n * reduced ** (n - 1) * (1 - conversion) * constant / unit, conversion
 
     @cached_property
     def _measured_share(self) -> Array:
@@ -175,9 +189,6 @@ class Exotherm:
         return replace(
             shape, residuals=shape.residuals - columns @ amounts, amounts=amounts
         ).gain_over(shape)
-
-    def extended(self, shape: Shape, **extras: float) -> Shape:
-        return self.solve(shape.mechanisms, [shape.values | extras])
 
     def problem(self, shape: Shape) -> Problem:
         """The whole problem at ``shape``, with the areas and the baseline as unknowns too."""

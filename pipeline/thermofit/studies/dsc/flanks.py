@@ -7,7 +7,12 @@ import numpy as np
 from thermofit.arrays import Array
 from thermofit.studies.dsc.blocks import Blocks, inflation
 from thermofit.studies.dsc.settings import BaselineChoice
-from thermofit.studies.shared.baselines import running_area, sigmoid_between, straight_baseline
+from thermofit.studies.shared.baselines import (
+    fit_line,
+    running_area,
+    sigmoid_between,
+    straight_baseline,
+)
 from thermofit.studies.shared.smoothing import noise
 
 # Beyond a level and a drift. "step" and "tilt" change them in step with the conversion.
@@ -22,6 +27,7 @@ SHAPES: dict[str, tuple[str, ...]] = {
 }
 LONGEST_FLANK = 1.5  # in widths of the peak, from limit to limit
 ROOMY_FLANK = 0.3  # enough to tell a slope and a curvature
+SHORT_FLANK = 0.1
 FAITHFUL = 0.001  # a misfit of the flanks, as a share of the peak's height, that is no matter
 
 
@@ -90,8 +96,9 @@ def _best_shape(
     roomy = lengths[0] >= max(6, ROOMY_FLANK * width)
     if blocks.count < 8 or lengths[0] < 2:
         return Baseline(straight_baseline(time, signal, before, after), "linear", rows, None), 0.0
-    allowed = SHAPES if roomy else ["linear", "sigmoid"] if lengths[1] > 0.3 * width else ["linear"]
-    shapes = list(allowed) if choice == "auto" else [choice]
+    shapes = (
+        _shapes_for(lengths[0] / width, lengths[1] / width, roomy) if choice == "auto" else [choice]
+    )
     trials = [_trial(time, signal, before, after, blocks, shape) for shape in shapes]
     closest = min(trials, key=lambda trial: float(trial.residuals @ trial.residuals))
     spare = blocks.count - 2 - len(SHAPES[closest.shape])
@@ -109,10 +116,31 @@ def _best_shape(
     weights = np.exp((scores.min() - scores) / 2)
     spreads = [power * factor * t.variance + (t.area - best.area) ** 2 for t in trials]
     stderr = float(np.sqrt(np.average(spreads, weights=weights)))
+    stub = SHORT_FLANK * width
+    if before.stop < stub or time.size - after.start < stub:
+        stderr = float(np.hypot(stderr, _hidden_tail(time, signal, before, after)))
     if choice == "linear":
         best = replace(best, values=straight_baseline(time, signal, before, after))
     misfit = np.sqrt(np.mean(best.residuals**2)) / max(noise(signal[rows]), 1e-300)
     return Baseline(best.values, best.shape, rows, stderr, roomy), float(misfit / 1.5)
+
+
+def _shapes_for(short: float, long: float, roomy: bool) -> list[str]:
+    """The shapes that flanks of these lengths, in widths of the peak, can vouch for."""
+    if roomy:
+        return list(SHAPES)
+    if short >= SHORT_FLANK and long >= 2 * ROOMY_FLANK:
+        return ["linear", "sigmoid", "curved", "curved sigmoid"]
+    return ["linear", "sigmoid"] if long > ROOMY_FLANK else ["linear"]
+
+
+def _hidden_tail(time: Array, signal: Array, before: slice, after: slice) -> float:
+    """A stub of flank at the run's end may be the peak's own tail: the area then at stake."""
+    short, long = sorted((before, after), key=lambda flank: flank.stop - flank.start)
+    if long.stop - long.start < ROOMY_FLANK * (after.start - before.stop):
+        return 0.0
+    gap = np.mean(signal[short] - fit_line(time[long], signal[long])(time[short]))
+    return float(abs(gap) * (time[after.start] - time[before.stop - 1]) / 4)
 
 
 def _trial(

@@ -110,7 +110,9 @@ def _first_quiet(descent: Descent, width: int) -> Side | None:
     lag = max(2, width // 2)
     if fall.size > descent.half + 3 * lag:
         bend = np.abs(fall[lag:] - fall[:-lag])
-        straight = (bend <= 0.7 * threshold) & (np.abs(fall[:-lag]) <= 0.1 * descent.steepest)
+        straight = (bend <= max(0.7 * threshold, 4 * descent.scatter)) & (
+            np.abs(fall[:-lag]) <= 0.1 * descent.steepest
+        )
         other = _stretch(straight, descent.half, 2 * lag)
         if other and (found is None or other[0] + width < found[0]):
             found = other
@@ -164,6 +166,12 @@ def _side(descent: Descent, quiet: Side | None, levels: list[float], height: flo
     for node, turns in pauses:
         allowed = (0.08 if turns else 0.03) * height
         if any(abs(descent.level[node] - level) <= allowed for level in levels):
+            beyond = np.abs(descent.fall[node : node + 3 * descent.half])
+            if (
+                beyond.size > descent.half
+                and beyond.max() < 0.04 * descent.steepest + 2 * descent.scatter
+            ):
+                return _with_margin(descent, node, descent.half)  # only the baseline's own bend
             flank = max(1, descent.half // 8)
             return Side(max(1, node - flank), min(last, node + flank), "pause")
     if quiet:
@@ -191,7 +199,7 @@ def _pauses(descent: Descent, stop: int) -> list[tuple[int, bool]]:
             continue
         stretch = fall[first:]
         lowest = np.minimum.accumulate(stretch)
-        turned = np.flatnonzero(stretch < -descent.threshold)
+        turned = np.flatnonzero(stretch < -descent.threshold - 2 * descent.scatter)
         resumed = np.flatnonzero(stretch > 2 * np.maximum(lowest, 0) + 2 * descent.threshold)
         turns = bool(turned.size) and not (resumed.size and resumed[0] < turned[0])
         if turns:

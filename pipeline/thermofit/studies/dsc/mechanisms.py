@@ -1,4 +1,4 @@
-"""How many mechanisms an exotherm shows, and whether the instrument has smeared it."""
+"""How many mechanisms an exotherm shows."""
 
 from dataclasses import dataclass
 
@@ -30,36 +30,29 @@ def find_mechanisms(event: Event) -> Mechanisms:
     if event.trace.hold and event.span.endings[0] != "quiet":
         exotherm, single = _with_transient(exotherm, single)
     wanted = event.trace.curve.settings.mechanisms
-    misfit = np.sqrt(single.rss / single.residuals.size)
+    if event.trace.hold or wanted == 1:
+        return Mechanisms(exotherm, single, None, None, "not tried")
     if not event.complete or event.time.size < 2 * FEWEST_ROWS:
         return Mechanisms(exotherm, single, None, None, "too little of the peak to tell")
+    misfit = np.sqrt(single.rss / single.residuals.size)
     if wanted != 2 and (misfit < SMALLEST_MISFIT / 10 or exotherm.unexplained(single) < NOISE):
         return Mechanisms(exotherm, single, None, None, "one mechanism leaves only noise")
-    lagged = exotherm.extended(single, lag=0.1)
-    bent = lagged if event.trace.hold else exotherm.extended(lagged, bend=0.05)
-    smeared = lagged.evidence_over(single) > STRONG_EVIDENCE > bent.evidence_over(lagged)
-    best = lagged if smeared else single
-    if event.trace.hold or wanted == 1:
-        return Mechanisms(exotherm, best, None, None, "not tried")
     double = exotherm.solve(2, _double_starts(exotherm))
-    evidence = double.evidence_over(single)
-    objection = _objection(single, double, bent)
+    evidence, objection = double.evidence_over(single), _objection(exotherm, single, double)
     if objection and wanted != 2:
-        return Mechanisms(exotherm, best, None, evidence, objection)
-    slow = exotherm.extended(double, lag=0.05)
-    double = slow if slow.evidence_over(double) > STRONG_EVIDENCE else double
+        return Mechanisms(exotherm, single, None, evidence, objection)
     reason = f"asked for, though {objection}" if objection else "supported"
     return Mechanisms(exotherm, single, _larger_first(double), evidence, reason)
 
 
-def _objection(single: Shape, double: Shape, bent: Shape) -> str | None:
+def _objection(exotherm: Exotherm, single: Shape, double: Shape) -> str | None:
     if double.evidence_over(single) < STRONG_EVIDENCE:
         return "the evidence is weak"
     if double.amounts[:2].min() < SMALLEST_SHARE * double.amounts[:2].sum():
         return f"the second holds under {100 * SMALLEST_SHARE:.0f} % of the heat"
     if np.sqrt((single.rss - double.rss) / single.residuals.size) < SMALLEST_MISFIT / 2:
         return "the second changes the curve too little"
-    if double.gain_over(bent) < 6:
+    if len(exotherm.event.summits) == 1 and double.gain_over(_distorted(exotherm, single)) < 6:
         return "one mechanism with thermal lag and a rate that varies fits as well"
     return None
 
@@ -77,6 +70,14 @@ def _single_starts(exotherm: Exotherm) -> list[dict[str, float]]:
         {"start": late - max(late - early, 0.1) / (1 - 0.105 ** (1 / n)), "n1": n, "late1": late}
         for n in (1.6, 3.5)
     ]
+
+
+def _distorted(exotherm: Exotherm, single: Shape) -> Shape:
+    """One mechanism as real runs show it: smeared by the sensor, or faster as it cools."""
+    lagged = exotherm.solve(1, [single.values | {"lag": 0.1}])
+    late = _quantiles(exotherm, [0.632])[0]
+    start = {"n1": 3.0, "late1": late, "steepness": 2.2, "bend": 0.15, "fade": 0.4, "lag": 0.05}
+    return min(lagged, exotherm.solve(1, [start]), key=lambda shape: shape.rss)
 
 
 def _double_starts(exotherm: Exotherm) -> list[dict[str, float]]:

@@ -66,9 +66,8 @@ class Histories:
                 np.r_[before, np.interp(across, progress.time, progress.temperature)]
             )
             ends = np.searchsorted(across, np.nan_to_num(time_at(progress, np.array([0.02, 0.98]))))
-            nodes.append(
-                _LEAD_IN + np.linspace(*np.minimum(ends, _NODES - 1), POINTS_A_RUN).astype(int)
-            )
+            low, high = np.minimum(ends, _NODES - 1).tolist()
+            nodes.append(_LEAD_IN + np.linspace(low, high, POINTS_A_RUN).astype(int))
         middle = np.mean([temperature_at(event.progress, np.array(0.5)) for event in events])
         return cls(events, np.array(times), np.array(temperatures), np.array(nodes), float(middle))
 
@@ -271,7 +270,7 @@ def _judge(analysis: Analysis, name: str, outcome: Outcome, held_out: Sequence[R
         report(
             "nakamura-misfit",
             f"{name} misses the measured crystallinity by {misfit:.2f} (rms): one mechanism with "
-            "one rate law does not describe these runs. Check for thermal lag or a second mechanism.",
+            "one rate law does not describe these runs. Look for thermal lag or a second peak.",
             name,
         )
     elif worst > POOR_FORECAST:

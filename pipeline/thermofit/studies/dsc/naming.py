@@ -1,10 +1,12 @@
 """Which sample each run belongs to, and what each event is called."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from os.path import commonprefix
+from itertools import takewhile
 
 from thermofit.studies.dsc.events import Event
+from thermofit.studies.shared.curve_names import sample_in
 from thermofit.studies.shared.curves import Curve
 
 _MOST_LISTED = 4
@@ -15,7 +17,7 @@ def samples_of(curves: Sequence[Curve]) -> dict[str, str]:
     samples = {c.name: c.settings.sample for c in curves if c.settings.sample}
     rest = [curve for curve in curves if curve.name not in samples]
     for curve in rest:
-        if header := header_sample(curve):
+        if header := _header_sample(curve):
             samples[curve.name] = header
     rest = [curve for curve in rest if curve.name not in samples]
     groups = Counter(curve.sample for curve in rest)
@@ -23,14 +25,13 @@ def samples_of(curves: Sequence[Curve]) -> dict[str, str]:
     rates = Counter(f"{curve.ramp.rate:.2g}" for curve in rest if curve.ramp)
     recurring = sum(count for count in groups.values() if count > 1) > len(rest) / 2
     rated = len(rates) == 1 and all(curve.sample != curve.name for curve in rest)
-    common = commonprefix(list(groups)).strip(" _-.")
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*groups, strict=False))
+    common = "".join(letters[0] for letters in alike).strip(" _-.")
     shared = common if len(groups) == 1 or len(common) > 2 else "sample"
     return samples | {c.name: c.sample if recurring or rated else shared for c in rest}
 
 
-def header_sample(curve: Curve) -> str | None:
-    from thermofit.studies.shared.curve_names import sample_in
-
+def _header_sample(curve: Curve) -> str | None:
     name = (curve.table.info.sample or "").strip()
     if not any(letter.isalpha() for letter in name):
         return None  # a position in the changer, or a count
@@ -53,8 +54,19 @@ def event_names(events: Sequence[Event]) -> list[str]:
     return names
 
 
-def listed(names: Sequence[str]) -> str:
+def natural_order(name: str) -> list[str | float]:
+    """A sort key under which 5 comes before 10.
+
+    >>> sorted(["a_10K", "a_2.5K", "a_5K"], key=natural_order)
+    ['a_2.5K', 'a_5K', 'a_10K']
     """
+    parts = re.split(r"(\d+(?:\.\d+)?)", name)
+    return [float(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def listed(names: Sequence[str]) -> str:
+    """The first few names, for a message.
+
     >>> listed(list("abcdef"))
     'a, b, c, d and 2 more'
     """

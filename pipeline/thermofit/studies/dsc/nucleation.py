@@ -112,11 +112,12 @@ def _fit(
     outcome = fit(
         problem,
         title=f"Nucleation, m = {m} ({MECHANISMS[m]}): {sample}",
-        equation=f"ln{{V·[{m + 1}·T_N − T*]·T*^{m}/(T_N²·ΔT^{m + 1})}} = ln(K/a) − a·T*^{m}/(T_N·ΔT^{m}); "
+        equation=f"ln{{V·[{m + 1}·T_N − T*]·T*^{m}/(T_N²·ΔT^{m + 1})}} "
+        f"= ln(K/a) − a·T*^{m}/(T_N·ΔT^{m}); "
         f"{CONVENTIONS[convention]}",
         latex=rf"\ln\frac{{V\,({m + 1}T_N-T_*)\,T_*^{m}}}{{T_N^2\,\Delta T^{m + 1}}}"
         rf"=\ln\frac{{K}}{{a}}-\frac{{a\,T_*^{m}}}{{T_N\,\Delta T^{m}}}",
-        skip=set(ALL_CHECKS) - {"significance"},
+        skip=ALL_CHECKS,
     )
     logged = reparametrise(outcome.fit, {Unknown("K"): lambda p: p["c"] + np.log(p["a"])}, ["c"])
     constant = Unknown("K", unit="1/s", meaning="nucleation rate constant")
@@ -154,11 +155,13 @@ def _judge(analysis: Analysis, line: Nucleation) -> None:
         return
     about = f"The nucleation line of {line.sample} for m = {line.m}"
     mend = " Give a 'melting_temperature'." if line.convention == "peak" else ""
+    low = (line.fit.parameters["a"].ci95 or (None, None))[0]
     if not line.fit.values["a"] > 0:
         message = f"{about} slopes the wrong way, which no barrier can explain.{mend}"
         analysis.reject("nucleation-unphysical", message, line.name)
-    elif line.correlation < WEAK_CORRELATION:
-        message = f"{about} is weak, with |r| = {line.correlation:.3f}.{mend}"
+    elif line.correlation < WEAK_CORRELATION or (low or 0.0) <= 0:
+        doubt = ", and the interval of a includes zero" if (low or 0.0) <= 0 else ""
+        message = f"{about} is weak: |r| = {line.correlation:.3f}{doubt}. Add rates.{mend}"
         analysis.warn("nucleation-weak", message, line.name)
 
 

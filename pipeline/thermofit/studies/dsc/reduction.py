@@ -7,7 +7,7 @@ import numpy as np
 
 from thermofit.studies.dsc.detection import events_of, traces_of, without_spikes
 from thermofit.studies.dsc.events import Event, Trace
-from thermofit.studies.dsc.naming import event_names, listed, samples_of
+from thermofit.studies.dsc.naming import event_names, listed, natural_order, samples_of
 from thermofit.studies.shared.curves import Curve
 from thermofit.studies.study import Analysis
 
@@ -32,7 +32,8 @@ class Reduced:
 
 def reduce_curves(curves: Sequence[Curve], analysis: Analysis) -> list[Reduced]:
     samples = samples_of(curves)
-    runs = [_reduce(curve, samples[curve.name], analysis) for curve in curves]
+    ordered = sorted(curves, key=lambda curve: natural_order(curve.name))
+    runs = [_reduce(curve, samples[curve.name], analysis) for curve in ordered]
     segments = [
         {
             "file": run.curve.file,
@@ -128,7 +129,7 @@ def _unsure(event: Event) -> bool:
     stderr, settings = event.baseline.stderr, event.trace.curve.settings
     if stderr is None:
         return not (settings.limits or settings.time_limits) and "overlap" in event.span.endings
-    return stderr > 0.05 * event.area
+    return stderr > 0.025 * event.area
 
 
 def _cools_the_wrong_way(run: Reduced) -> bool:
@@ -150,5 +151,6 @@ def _report_directions(runs: Sequence[Reduced], analysis: Analysis) -> None:
         if ways:
             report(
                 "exotherm-direction",
-                f"Exotherms are taken to point {' and '.join(ways)}, {reason}. Set 'exo' to be sure.",
+                f"Exotherms are taken to point {' and '.join(ways)}, {reason}. "
+                "Set 'exo' to be sure.",
             )

@@ -158,7 +158,7 @@ def add_comparison(analysis: Analysis, printed: Sequence[Row], lines: Sequence[N
         )
         return
     agreed = {(row["sample"], row["m"]) for row in rows if row["agrees"]}
-    differing = [row["sample"] for row in rows if (row["sample"], row["m"]) not in agreed]
+    differing = [str(row["sample"]) for row in rows if (row["sample"], row["m"]) not in agreed]
     if differing:
         analysis.warn(
             "published-disagrees",

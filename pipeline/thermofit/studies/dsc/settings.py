@@ -49,6 +49,9 @@ class Material(Block):
     filler_fraction: Share | None = Field(None, description="The filler's share of the mass.")
 
 
+NOTHING_KNOWN = Material.model_construct()
+
+
 class Run(RunSettings):
     window: TemperatureRange | None = Field(None, description="Where to look for peaks.")
     segment: Literal["heating", "cooling", "isothermal"] | int | None = Field(
@@ -77,7 +80,7 @@ class Settings(Material, Run, CurveSettings):
     )
 
     def material(self, sample: str) -> Material:
-        own = self.samples.get(sample, Material())
+        own = self.samples.get(sample, NOTHING_KNOWN)
         facts = {
             name: getattr(own if name in own.model_fields_set else self, name)
             for name in Material.model_fields

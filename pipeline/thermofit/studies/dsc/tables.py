@@ -76,7 +76,7 @@ def read_peaks(
         _check_order(table, int(row), float(onset[row]), known)
         if shares[row] >= 1:
             raise InputError(
-                f"{table.place(int(row))}: the filler's share is 1 or more. Mark a percentage with [%]."
+                f"{table.place(int(row))}: the filler's share is 1 or more. Mark it as [%]."
             )
         name = f"{samples[row]} at {-60 * rate[row]:.3g} K/min"
         peaks.append(
