@@ -30,6 +30,17 @@ def effective_length(evaporator: float, adiabatic: float, condenser: float) -> f
     return adiabatic + (evaporator + condenser) / 2
 
 
+def published_regime(fluid: str, flux: float) -> str | None:
+    """The evaporator's regime short of dry-out; None for a fluid with no published borders.
+
+    >>> published_regime("ammonia", 10e3), published_regime("pentane", 12e3)
+    ('boiling', 'transition')
+    """
+    if fluid not in REGIME_BORDERS:
+        return None
+    return ("evaporation", "boiling", "transition")[sum(flux > q for q in REGIME_BORDERS[fluid])]
+
+
 def best_fill(tilt: float) -> float:
     """The charge as a share of the grooves' volume. Printed.
 

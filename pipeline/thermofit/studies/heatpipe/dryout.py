@@ -9,12 +9,17 @@ import numpy as np
 from thermofit.studies.heatpipe.run import DryOut, Run, Step
 
 JUMP = 1.25  # of the resistance from one step to the next, beyond its trend
-HOT_SPOT = 1.6  # the same for a single thermocouple, as dry-out starts at the far end
+RUNAWAY = 1.12  # is enough for a drop that is still climbing, where no step jumps
+HOT_SPOT = 1.6  # the jump for a single thermocouple, as dry-out starts at the far end
 _SURE = 1.5
 
 
 def find_dryout(run: Run) -> Run:
     """``run`` with its dry-out, and with the steps in which it was dry marked so."""
+    return _first_failure(run, JUMP) or _first_failure(run, RUNAWAY) or run
+
+
+def _first_failure(run: Run, while_rising: float) -> Run | None:
     steps = run.steps
     for index, step in enumerate(steps):
         earlier = [each for each in steps[:index] if each.is_plateau]
@@ -22,15 +27,16 @@ def find_dryout(run: Run) -> Run:
         if not earlier or step.heater_power < 1.005 * earlier[-1].heater_power:
             continue
         carried = earlier[-1]
-        allowed = _allowed(earlier, step)
+        rising = not step.settled and step.drift > 0.03 * step.drop.value
+        allowed = _allowed(earlier, step, while_rising if rising else JUMP)
         if _fails(step, carried, allowed, run.sensor_error) and _lasts(steps[index:], carried):
             marked = [
                 replace(each, dry=each is step or _is_dry(each, step, earlier))
                 for each in steps[index:]
             ]
-            dryout = DryOut(carried, marked[0], _ratio(step, carried))
+            dryout = DryOut(carried, marked[0])
             return replace(run, steps=(*steps[:index], *marked), dryout=dryout)
-    return run
+    return None
 
 
 def _ratio(step: Step, reference: Step) -> float:
@@ -42,7 +48,7 @@ def _spot_ratio(step: Step, reference: Step) -> float:
     return float(np.max(step.spots / np.maximum(reference.spots, reference.drop.value)) / powers)
 
 
-def _allowed(earlier: Sequence[Step], step: Step) -> float:
+def _allowed(earlier: Sequence[Step], step: Step, jump: float) -> float:
     """The rise in resistance that the transition regime could explain."""
     stride = log(step.heater_power / earlier[-1].heater_power)
     lower = [each for each in earlier if each.heater_power < 0.99 * earlier[-1].heater_power]
@@ -51,7 +57,8 @@ def _allowed(earlier: Sequence[Step], step: Step) -> float:
     slope = log(_ratio(earlier[-1], lower[-1])) / log(
         earlier[-1].heater_power / lower[-1].heater_power
     )
-    return float(max(JUMP * np.exp(np.clip(slope, 0, 1.5) * stride), np.exp(0.7 * stride)))
+    trend = jump * np.exp(np.clip(slope, 0, 1.5) * stride)
+    return float(max(trend, jump / JUMP * np.exp(0.7 * stride)))
 
 
 def _fails(step: Step, carried: Step, allowed: float, sensor_error: float) -> bool:

@@ -84,7 +84,11 @@ def _power_missing(run: Run) -> str:
 
 def _not_stepped(run: Run) -> str:
     share = run.unheld / max(len(run.recording.power), 1)
-    return f"the power was changing in {share:.0%} of the rows that give it" if share > 0.25 else ""
+    return (
+        f"the power was changing in {100 * share:.0f} % of the rows that give it"
+        if share > 0.25
+        else ""
+    )
 
 
 def _not_isothermal(run: Run) -> str:
@@ -154,6 +158,18 @@ def _not_dried(run: Run) -> str:
     return f"no dry-out up to {max(step.power.value for step in run.carried):.4g} W"
 
 
+def _climbs(run: Run) -> str:
+    if run.dryout or len(run.carried) < 3:
+        return ""
+    last = max(run.carried, key=lambda step: step.power.value)
+    rise = last.resistance.ci95[0] / min(step.resistance.ci95[1] for step in run.carried)
+    return (
+        f"at {last.power.value:.4g} W the resistance is {rise:.2g} times its least"
+        if rise > 1.5
+        else ""
+    )
+
+
 def _oscillates(run: Run) -> str:
     steps = [step for step in run.plateaus if step.oscillates]
     return f"the temperature drop oscillates at {_powers(steps)}" if steps else ""
@@ -213,6 +229,7 @@ _CHECKS: tuple[tuple[str, str, Callable[[Run], str], str], ...] = (
     ("info", "no-zero-power", _unzeroed(matters=False), ""),
     ("info", "dry-out", _dried, ""),
     ("info", "limit-not-reached", _not_dried, "The limit lies higher, by how much is unknown."),
+    ("info", "resistance-rising", _climbs, "It rose by degrees, so no step is called dry-out."),
     ("info", "oscillation", _oscillates, "The plateau is the level about which it swings."),
     ("info", "readings-bridged", _patched, "Each was replaced from its neighbours in time."),
 )

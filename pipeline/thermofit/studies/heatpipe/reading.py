@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -29,6 +28,7 @@ from thermofit.studies.heatpipe.settings import SECTIONS, Settings
 from thermofit.studies.study import Analysis
 
 MOST_POINTS = 200  # of one pipe in a table of steady points
+PAUSE = 900.0  # s; the longest gap between two files of one run
 SLOWEST_LOG = 120.0  # s between rows
 # Columns that describe the pipe, row by row, with their units; None marks text.
 DESCRIBING = {
@@ -64,7 +64,7 @@ def read_recordings(
     recordings: list[Recording] = []
     for document in documents:
         table = stack([document])
-        if _holds_points(table, settings, analysis, alone=len(documents) == 1):
+        if _holds_points(table, settings, analysis):
             recordings += _split(table, document.name, settings, analysis)
         else:
             logs.setdefault(pipe_of(settings, [document.name], {}), []).append(document)
@@ -84,15 +84,15 @@ def _shortly_named(recordings: list[Recording]) -> list[Recording]:
     ]
 
 
-def _holds_points(table: Table, settings: Settings, analysis: Analysis, alone: bool) -> bool:
+def _holds_points(table: Table, settings: Settings, analysis: Analysis) -> bool:
     if settings.layout != "auto":
         return settings.layout == "points"
     time = find_column(table, "time", settings.roles)
     if time is None:
         return True
-    if table.rows > MOST_POINTS or (table.rows < 3 and not alone):
+    if table.rows > MOST_POINTS or table.rows < 2:
         return False
-    if not np.nanmedian(np.abs(np.diff(elapsed(time)))) >= SLOWEST_LOG:
+    if np.mean(np.abs(np.diff(elapsed(time))) >= SLOWEST_LOG) < 0.5:
         return False
     power = _power(table, settings)[0]
     if np.mean(np.abs(np.diff(power)) > 0.03 * np.abs(power[1:])) < 0.3:
@@ -110,13 +110,12 @@ def _continuous(files: Sequence[Document], settings: Settings) -> list[Sequence[
     if len(files) == 1:
         return [files]
     spans = sorted((*_span(document, settings), index) for index, document in enumerate(files))
-    groups = [[files[spans[0][2]]]]
-    for (start, end, _), (following, _, index) in pairwise(spans):
-        if following - start > 0.5 * (end - start) and following - end < max(end - start, 3600.0):
-            groups[-1].append(files[index])
-        else:
-            groups.append([files[index]])
-    return sorted(groups, key=lambda group: group[0].name)
+    groups: dict[tuple[float, float, int], list[Document]] = {}  # by the span of the last file
+    for start, end, index in spans:
+        open_ends = [last for last in groups if (last[0] + last[1]) / 2 < start < last[1] + PAUSE]
+        last = min(open_ends, key=lambda span: abs(start - span[1]), default=None)
+        groups[start, end, index] = [*(groups.pop(last) if last else ()), files[index]]
+    return sorted(groups.values(), key=lambda group: group[0].name)
 
 
 def _span(document: Document, settings: Settings) -> tuple[float, float]:

@@ -70,8 +70,9 @@ def _without_fragments(run: Run) -> Run:
     spans = [float(np.ptp(time[step.rows])) for step in run.steps]
     briefest = min(SURELY_SETTLED, 0.3 * max(spans))
     steps, unheld = [], run.unheld
-    for step, span in zip(run.steps, spans, strict=True):
-        if step.settled or step.dry or span >= briefest:
+    for index, (step, span) in enumerate(zip(run.steps, spans, strict=True)):
+        among_plateaus = any(each.is_plateau for each in run.steps[max(index - 1, 0) : index + 2])
+        if step.settled or step.dry or span >= (briefest / 6 if among_plateaus else briefest):
             steps.append(step)
         else:
             unheld += step.rows.stop - step.rows.start

@@ -51,7 +51,6 @@ class Step:
 class DryOut:
     carried: Step  # the last that was
     failed: Step  # the first that was not
-    ratio: float  # of their resistances
 
     @property
     def power(self) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import isfinite, sqrt
 
-from thermofit.models.heatpipe import REGIME_BORDERS
+from thermofit.models.heatpipe import published_regime
 from thermofit.models.heatpipe_correlations import CORRELATIONS, RESISTANCE_LOADS, Correlation
 from thermofit.models.heatpipe_duty import Duty
 from thermofit.studies.heatpipe.estimate import Estimate
@@ -32,11 +32,9 @@ def regime_of(run: Run, step: Step, regimes: Regimes | None) -> str | None:
         return "dry-out"
     if regimes is not None:
         return regimes.at(step.power.value)
-    if pipe.fluid not in REGIME_BORDERS or not (pipe.profile and pipe.evaporator_area):
+    if not (pipe.fluid and pipe.profile and pipe.evaporator_area):
         return None
-    flux = step.power.value / pipe.evaporator_area
-    passed = sum(flux > border for border in REGIME_BORDERS[pipe.fluid])
-    return ("evaporation", "boiling", "transition")[passed]
+    return published_regime(pipe.fluid, step.power.value / pipe.evaporator_area)
 
 
 def collect(runs: Sequence[Run], regimes: Mapping[str, Regimes]) -> dict[str, list[Sample]]:

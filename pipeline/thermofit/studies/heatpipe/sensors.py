@@ -49,7 +49,7 @@ def dead_sensors(
     for sensor in range(shape[1]):
         peers = _peers(sections, sensor, np.isfinite(levels).sum(axis=0) > 0)
         others = peers if peers.size else np.delete(np.arange(shape[1]), sensor)
-        frozen = (restless[:, sensor] == 0) & (row_medians(restless[:, others]) > 0.5)
+        frozen = (restless[:, sensor] == 0) & (row_medians(restless[:, others]) > 0.7)
         if not peers.size:
             frozen &= row_medians(noise[:, others]) > 0
         if peers.size or sections[sensor] == "evaporator":
