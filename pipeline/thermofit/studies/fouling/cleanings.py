@@ -86,6 +86,9 @@ def _is_a_step(level: Array, place: int, width: int, drop: float) -> bool:
     before, after = level[max(place - reach, 0) : place], level[place : place + reach]
     if min(len(before), len(after)) < 3 or np.median(before) - np.median(after) < drop / 3:
         return False
+    long_before = level[max(place - max(len(level) // 30, reach), 0) : place]
+    if np.median(long_before) - np.median(after[: max(width, 3)]) < drop / 4:
+        return False
     ends = [np.polyfit(np.arange(len(side)) + 0.5, side, 1)[1] for side in (before[::-1], after)]
     return bool(ends[0] - ends[1] > drop / 2)
 

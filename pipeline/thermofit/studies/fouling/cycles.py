@@ -18,6 +18,7 @@ class Cycles:
 
     first_rows: Array  # among the usable rows
     origins: Array  # when its deposit began to grow
+    guessed: Array  # the cleaning lies somewhere in a gap, before that origin
     stated: Array  # the time that the user gave for its cleaning, else NaN
     opens_run: Array  # it is the first of the log, or of a separate run
 
@@ -41,24 +42,30 @@ def cycles_of(
     found = [row for row in found if min(abs(row - other) for other in openings) > 2]
     stated = {} if given is None else _place_given(timeline, time, found, given, analysis)
     rows = sorted(openings | set(found if given is None else stated))
-    origins = []
+    origins: list[tuple[float, bool]] = []
     for row in rows:
         if row in openings:
             run = np.searchsorted(timeline.origins, time[row], side="right") - 1
             running = timeline.seconds[~stopped & (timeline.seconds >= timeline.origins[run])]
-            origins.append(stated.get(row, running[0]))
+            origins.append((stated.get(row, running[0]), False))
         else:
             origins.append(_restart(timeline.seconds, stopped, time[row - 1], time[row]))
     given_times = [stated.get(row, np.nan) for row in rows]
-    return Cycles(*map(np.array, (rows, origins, given_times, [row in openings for row in rows])))
+    times, guessed = zip(*origins, strict=True)
+    columns = rows, times, guessed, given_times, [row in openings for row in rows]
+    return Cycles(*map(np.array, columns))
 
 
-def _restart(seconds: Array, stopped: Array, before: float, after: float) -> float:
-    """Between two usable rows, the first moment of flow after the last stop or longest pause."""
+def _restart(seconds: Array, stopped: Array, before: float, after: float) -> tuple[float, bool]:
+    """The first moment of flow between two usable rows, and whether that is only a guess.
+
+    The guess is late, because a deposit at the start of a cycle is fitted and a lack is not.
+    """
     low, high = np.searchsorted(seconds, [before, after])
-    stops = np.flatnonzero(stopped[low:high])
-    last = stops[-1] if stops.size else np.argmax(np.diff(seconds[low : high + 1]))
-    return float(seconds[low + last + 1])
+    if (stops := np.flatnonzero(stopped[low:high])).size:
+        return float(seconds[low + stops[-1] + 1]), False
+    usual = np.median(np.diff(seconds[max(low - 20, 0) : high + 20]))
+    return after, bool(after - before > 3 * usual)
 
 
 def _place_given(

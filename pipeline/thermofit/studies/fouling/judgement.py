@@ -7,7 +7,7 @@ import numpy as np
 
 from thermofit.fitting import ALL_CHECKS, Outcome
 from thermofit.prediction import predict
-from thermofit.results import Finding, Fit
+from thermofit.results import Finding, Fit, Parameter
 from thermofit.studies.fouling import laws
 from thermofit.studies.fouling.account import CLEARLY, SMALLEST_RESISTANCE, Account
 from thermofit.studies.fouling.local import Local
@@ -18,8 +18,10 @@ from thermofit.studies.study import Analysis
 DAY = 86400.0
 OUTRANKED = 6.0  # a BIC this far behind is strong evidence
 REACHED, WELL_REACHED = 1.0, 1.5  # the longest cycle, in time constants
-LARGEST_MISFIT = 0.1  # of the range of R_f
-HIDDEN_FOULING = 0.05  # of the clean resistance
+VAGUE = 0.2  # a standard error, over the value
+LARGEST_MISFIT = 0.035  # of the range of R_f
+LARGEST_SCATTER = 0.05  # of 1/U
+HIDDEN_FOULING, PLAIN_FOULING = 0.05, 0.15  # of the clean resistance
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,11 @@ def judge(
     _check_asymptote(fitted["asymptotic"], first == "asymptotic", analysis)
     _check_shape(accounts[first], outcomes[first], analysis)
     close = [one for name, one in fitted.items() if behind[name] <= OUTRANKED]
+    if analysis.fits[first].verdict != "ok":
+        for name in [name for name in outcomes if analysis.fits[name].verdict == "ok"]:
+            analysis.warn(
+                "doubtful-rival", f"It fits no better than '{first}', which is doubtful.", name
+            )
     return Judgement(accounts[first], fitted.get(first, best), close, ranking)
 
 
@@ -107,7 +114,7 @@ def _grows(fitted: Fitted, lead: float) -> bool:
     share = growth / frame.course.evidence.clean
     if lead > 2 and share > SMALLEST_RESISTANCE and growth > CLEARLY * error:
         return True
-    if not (lead > OUTRANKED and share > HIDDEN_FOULING):
+    if share < (HIDDEN_FOULING if lead > OUTRANKED else PLAIN_FOULING):
         return False
     # A law that fits badly has wide intervals, but that is no evidence of a clean exchanger.
     plain = replace(frame, settings=frame.settings.model_copy(update={"errors": "independent"}))
@@ -155,6 +162,12 @@ def _check_asymptote(fitted: Fitted, leads: bool, analysis: Analysis) -> None:
             "days, so rf_inf and tau are undetermined. Log a longer cycle."
         )
         report("undetermined", message, "asymptotic")
+    elif leads and any(_is_vague(fit.parameters[name]) for name in ("rf_inf", "tau")):
+        message = (
+            "The log fixes rf_inf and tau only roughly. A slow change of the flows, or noise, "
+            "blurs them: vary the flows now and then, or give the clean U through 'uses'."
+        )
+        report("imprecise", message, "asymptotic")
     elif reach < WELL_REACHED and leads:
         message = (
             f"The longest cycle reaches only {-100 * np.expm1(-reach):.0f} % of rf_inf, so its "
@@ -163,18 +176,28 @@ def _check_asymptote(fitted: Fitted, leads: bool, analysis: Analysis) -> None:
         report("asymptote-extrapolated", message, "asymptotic")
 
 
+def _is_vague(parameter: Parameter) -> bool:
+    return (parameter.stderr or 0.0) > VAGUE * abs(parameter.value or 0.0)
+
+
 def _check_shape(account: Account, outcome: Outcome, analysis: Analysis) -> None:
     """Residuals that stay on one side for long mean a course that no law follows."""
     name, residuals, deposit = account.name, outcome.residuals, account.deposit
     parts = np.array_split(residuals, int(np.clip(len(residuals) // 10, 1, 30)))
     misfit = np.sqrt(np.mean([part.mean() ** 2 for part in parts]))
     by_chance = np.std(np.diff(residuals)) / np.sqrt(2 * len(parts[0]))
-    if misfit > max(LARGEST_MISFIT * np.ptp(deposit) / 3, 3 * by_chance):
+    if misfit > max(LARGEST_MISFIT * np.ptp(deposit), 3 * by_chance):
         message = (
             f"Even the best law misses the course of R_f by {100 * misfit / np.ptp(deposit):.0f} % "
             "of its range. Look for an unlisted cleaning, or a change in the water or the duty."
         )
         analysis.warn("residual-trend", message, name)
+    elif (scatter := np.std(residuals / account.fitted)) > LARGEST_SCATTER:
+        message = (
+            f"U scatters by {100 * scatter:.0f} % about the best law. Check that the exchanger "
+            "runs steadily, and that no sensor is failing."
+        )
+        analysis.warn("unexplained-scatter", message, name)
     negative = [n for n in ("deposition", "removal") if outcome.values.get(n, 0.0) < 0]
     if negative:
         message = f"The rate of {negative[0]} is below zero, which the law does not allow."
@@ -202,7 +225,11 @@ def _no_fouling(fitted: Mapping[str, Fitted], analysis: Analysis) -> Judgement:
     _bound_the_fouling(fitted["linear"], analysis)
     best = fit_law(laws.no_fouling(), _without_trend(frame), ALL_CHECKS)
     outcomes = {name: one.outcome for name, one in {laws.NONE: best, **fitted}.items()}
-    return Judgement(best.account(), best, [], _rank(outcomes))
+    ranking = _rank(outcomes)
+    # A law may rank first by a growth that is within the systematic errors, which would mislead.
+    return Judgement(
+        best.account(), best, [], ranking if ranking and ranking.best == laws.NONE else None
+    )
 
 
 def _without_trend(frame: Frame) -> Frame:
@@ -221,8 +248,8 @@ def _bound_the_fouling(linear: Fitted, analysis: Analysis) -> None:
     clean = linear.outcome.values["r_clean"]
     low, high = (100 * (growth + sign * 1.96 * error) / clean for sign in (-1, 1))
     message = (
-        f"No fouling shows: over the longest cycle, 1/U changes by {low:+.1f} to {high:+.1f} % of "
-        "its clean value, once the flows and temperatures are allowed for."
+        f"No fouling is established: over the longest cycle, 1/U changes by {low:+.1f} to "
+        f"{high:+.1f} % of its clean value, once the flows and temperatures are allowed for."
     )
     if growth < -max(CLEARLY * error, SMALLEST_RESISTANCE * clean):
         mend = " U rises, which fouling does not explain. Check the meters and the fluids."

@@ -35,7 +35,7 @@ class Frame:
         for number in range(len(cycles)):
             separate = self.settings.separate_runs and cycles.opens_run[number]
             clean = self.baseline.known is None and (separate or number == self.clean_cycle)
-            shared = len(cycles) > MOST_OWN_STARTS and number > 0
+            shared = len(cycles) > MOST_OWN_STARTS and number > 0 and not cycles.guessed[number]
             names.append(None if clean else "start_later" if shared else f"start_{number + 1}")
         return names
 

@@ -64,6 +64,8 @@ def describe(
         analysis.sections.append(Section("Along the plate", (text,), charts.of_the_channel(local)))
     if judgement.ranking:
         add_ranking(analysis, judgement.ranking, table="laws", title="Rival laws")
+    else:
+        analysis.add_table("laws", [{"rank": 1, "model": account.name}], {})
     if "balance" in analysis.tables:
         analysis.sections.append(Section("Heat balance", tables=(BALANCE_VIEW,)))
     clean_u = _CLEAN_U["local" if first == "local" else source]
@@ -80,9 +82,9 @@ def _answer(analysis: Analysis, judgement: Judgement) -> str:
     if course.balance.gravity == "reject":
         return "The heat balance does not close, so this log gives no fouling constants."
     if not judgement.fouls:
-        return (
-            "The log shows no growth of fouling, once the flows and temperatures are allowed for."
-        )
+        if analysis.fits["linear"].verdict != "ok":
+            return "The log establishes no fouling, but cannot rule it out; the findings say why."
+        return "The log shows no growth of R_f, once the flows and temperatures are allowed for."
     fit, unit = analysis.fits[name], pretty(charts.trade_unit(course))
     values = fit.values
     if name == "asymptotic" and fit.parameters["rf_inf"].status == "fitted":

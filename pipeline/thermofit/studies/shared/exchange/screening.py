@@ -14,6 +14,7 @@ from thermofit.studies.shared.exchange.settings import SIDES, ExchangeSettings
 STOPPED_IN_LOG, STOPPED_IN_TEST = 0.05, 0.005  # of a high flow
 LARGEST_UNCERTAINTY = 0.5  # of a usable row's UA
 SHORTEST_FREEZE = 6  # rows
+HABIT = 0.15  # of all rows
 STEADY_INLET, STEADY_FLOW = 0.05, 0.10  # of the inlets' difference, and of the flow
 
 CROSS = "temperature cross"
@@ -73,6 +74,8 @@ def screen(
     sieve.drop(CROSS, rows[~np.isfinite(points.value.ua)])
     measurable = points.stderr.ua < LARGEST_UNCERTAINTY * points.value.ua
     sieve.drop(TOO_SMALL, rows[~measurable])
+    if seconds is not None:
+        _drop_unmetered_stops(sieve, stopped, points, apparatus)
     sieve.require_rows(file)
     return Screened(points.take(sieve.good[rows]), sieve, stopped)
 
@@ -89,6 +92,18 @@ def _stopped(readings: Readings, share: float) -> Array:
             moving = flow[flow > 0]
             stopped |= flow <= (share * np.quantile(moving, 0.95) if moving.size else 0.0)
     return stopped
+
+
+def _drop_unmetered_stops(
+    sieve: Sieve, stopped: Array, points: Points, apparatus: Apparatus
+) -> None:
+    """A pump with no meter shows that it has stopped only through the other side's duty."""
+    for side in SIDES:
+        flow, usable = points.flow(side, apparatus), sieve.good[points.rows]
+        if flow is not None and points.readings.stream(side).flow is None and usable.any():
+            idle = points.rows[flow < STOPPED_IN_LOG * np.quantile(flow[usable], 0.75)]
+            sieve.drop("stopped flow", idle)
+            stopped[idle] = True
 
 
 def _drop_impossible(sieve: Sieve, readings: Readings, apparatus: Apparatus) -> None:
@@ -122,8 +137,9 @@ def frozen(signal: Array) -> Array:
     long = lengths > max(SHORTEST_FREEZE, 2 * by_chance)
     steps = np.diff(signal[starts])
     if np.mean(steps[1:] * steps[:-1] < 0) < 0.2:
-        # A signal with no noise may truly rest. One that was stuck comes back with a jump.
-        long &= np.r_[np.abs(steps), 0.0] > 5 * np.median(np.abs(steps))
+        long[[0, -1]] = False  # a signal with no noise may truly rest before or after a change
+    if long.sum() > 2 and lengths[long].sum() > HABIT * len(signal):
+        long[:] = False  # it is logged only when it changes, or held by a controller
     repeats = np.repeat(long, lengths)
     repeats[starts] = False
     return repeats
