@@ -1,5 +1,6 @@
 """Kinetics of simulated series, whose constants are known."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,6 @@ import thermofit
 from simulations import decomposition as simulation
 from simulations.decomposition import GAS_CONSTANT, SERIES, Reaction
 from tests.tga.support import FIRST_ORDER, analyse, codes, energies, ramps, write, write_columns
-from thermofit.results.strict_json import dumps
 from thermofit.studies.shared.isoconversional import METHODS
 
 
@@ -115,7 +115,7 @@ def test_the_peaks_of_a_series_are_separated_in_each_run(series):
 
 
 def test_a_stored_result_predicts_any_programme_with_a_band(series, tmp_path):
-    (tmp_path / "result.json").write_text(dumps(series.to_dict()), encoding="utf-8")
+    (tmp_path / "result.json").write_text(json.dumps(series.to_dict()), encoding="utf-8")
     time = np.linspace(0, 9000, 31)
     temperature = np.interp(time, [0, 1200, 4800, 5400, 9000], [400, 560, 560, 500, 750])
     truth = simulation.programme(SERIES, time, temperature).mass

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-import thermofit
 from benchmarks.decomposition_accuracy import LEVELS, SETS, TOLERANCES, analyse_set, hold_error
 from tests.tga.support import analyse, codes, energies
+from thermofit.readers import ReadOptions, read_file
+from thermofit.studies.tga.recognise import recognise
 
 
 @pytest.mark.parametrize("name", SETS)
@@ -73,7 +74,11 @@ def test_each_instrument_with_no_settings(real, file, rate, residue, code):
     assert not {"carbonate-assumed", "rate-mismatch"} & codes(result)
 
 
-def test_a_file_is_recognised_with_no_kind(real):
-    assert (
-        thermofit.analyse([real / "instruments" / "mettler_tga_two_curves.txt"], {}).kind == "tga"
-    )
+def test_a_changing_mass_is_recognised(real):
+    def confidence(name):
+        claim = recognise([read_file(real / "instruments" / name, ReadOptions())])
+        return claim.confidence if claim else 0
+
+    assert confidence("mettler_tga_two_curves.txt") > 0.9
+    assert confidence("mettler_sta_indium.txt") < 0.5
+    assert confidence("plain_dsc_no_time.csv") == 0

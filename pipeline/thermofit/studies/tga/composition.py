@@ -1,7 +1,7 @@
 """Moisture, and the dry sample's organics, fixed carbon, carbonate and ash."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from thermofit.models.decomposition import CALCITE_PER_CO2
 from thermofit.studies.tga.atmosphere import Atmosphere
@@ -94,12 +94,13 @@ def composition_of(
     dioxide = float(mass[carbonate[0]] - mass[carbonate[1]]) if carbonate else 0.0
     residue = float(mass[-1])
     organics = 1 - residue - dioxide
-    covers_carbonate = carbonate or run.temperature.max() > 800 + CELSIUS
-    minerals = (dioxide, dioxide * CALCITE_PER_CO2) if covers_carbonate else (None, None)
+    parts = Composition(moisture, organics, ash=residue)
+    if carbonate or run.temperature.max() > 800 + CELSIUS:
+        parts = replace(parts, carbon_dioxide=dioxide, carbonate=dioxide * CALCITE_PER_CO2)
     if gas.change is not None:
         before_change = dioxide if carbonate and sum(carbonate) / 2 < gas.change else 0.0
         volatiles = 1 - float(mass[gas.change]) - before_change
-        return Composition(moisture, organics, volatiles, organics - volatiles, *minerals, residue)
+        return replace(parts, volatiles=volatiles, fixed_carbon=organics - volatiles)
     if gas.start == "inert":
-        return Composition(moisture, None, organics, None, *minerals, char=residue)
-    return Composition(moisture, organics, None, None, *minerals, ash=residue)
+        return replace(parts, organics=None, volatiles=organics, ash=None, char=residue)
+    return parts

@@ -161,6 +161,6 @@ def _progress(reduced: Reduced, first: int, last: int, loss: float) -> Progress:
     heating_rate = None
     if ramp.rate > 0 and on_ramp:
         heating_rate = measure_rate(run.time[start : stop + 1], run.temperature[start : stop + 1])
-    conversion = (run.mass[first] - run.mass[rows]) / loss
-    rate = run.loss_rate[rows] / loss
+    conversion = (run.mass[first] - run.fine.value[rows]) / loss
+    rate = -run.fine.derivative[rows] / loss
     return smoothed(Progress(run.time[rows], run.temperature[rows], conversion, heating_rate, rate))

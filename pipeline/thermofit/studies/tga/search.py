@@ -119,7 +119,8 @@ class Search:
         run = int(self.trace.complete.argmax())
         rate, conversion = self.trace.rate[run], self.trace.conversion[run]
         rims = np.minimum(np.maximum.accumulate(rate), np.maximum.accumulate(rate[::-1])[::-1])
-        depth, edges = (rims - rate) / np.maximum(rims, 0.02 * rate.max()), []
+        depth = (rims - rate) / np.maximum(rims, 0.02 * rate.max())
+        edges: list[float] = []
         while len(edges) < number - 1 and depth.max() > 0.05:
             edges.append(conversion[depth.argmax()])
             depth[np.abs(conversion - edges[-1]) < 0.05] = 0

@@ -88,12 +88,13 @@ def _onset(run: Thermogram, start: int, peak: int) -> float | None:
 
 
 def _spans(run: Thermogram) -> list[tuple[int, int]]:
-    rate, least = _falling_rate(run), smallest_loss(run)
+    falling, least = _falling(run), smallest_loss(run)
+    rate = np.maximum(-smooth(run.time, falling, run.smoothed.width).derivative, 0.0)
     peaks = _distinct_peaks(run, rate, least)
     while peaks:
         spans = _bounded(run, rate, peaks)
         losses = [
-            run.mass[start] - run.mass[end] if run.segment_at(peak).kind != "cooling" else -np.inf
+            falling[start] - falling[end] if run.segment_at(peak).kind != "cooling" else -np.inf
             for peak, (start, end) in zip(peaks, spans, strict=True)
         ]
         if min(losses) >= least:
@@ -102,17 +103,19 @@ def _spans(run: Thermogram) -> list[tuple[int, int]]:
     return []
 
 
-def _falling_rate(run: Thermogram) -> Array:
-    """The DTG of the nearest curve that never rises, in which knocks and ripples cancel."""
+def _falling(run: Thermogram) -> Array:
+    """The nearest curve that never rises, in which knocks and ripples cancel.
+
+    A lasting rise at either end, such as buoyancy, is left out.
+    """
     from scipy.optimize import isotonic_regression
 
-    lowest = int(run.mass.argmin())
-    falling = np.full(run.time.size, run.mass[lowest])
-    highest = int(run.mass[: lowest + 1].argmax())
-    falling[:highest] = run.mass[highest]
-    rows = slice(highest, lowest + 1)
-    falling[rows] = isotonic_regression(run.mass[rows], increasing=False).x
-    return np.maximum(-smooth(run.time, falling, run.smoothed.width).derivative, 0.0)
+    reach = run.time[-1] / 100
+    before, after = (np.interp(run.time + way * reach, run.time, run.mass) for way in (-1, 1))
+    last = int(np.maximum(run.mass, before).argmin())
+    first = int(np.minimum(run.mass, after)[: last + 1].argmax())
+    falling = isotonic_regression(run.mass[first : last + 1], increasing=False).x
+    return np.pad(falling, (first, run.last - last), mode="edge")
 
 
 def _distinct_peaks(run: Thermogram, rate: Array, least: float) -> list[int]:
@@ -136,18 +139,25 @@ def _distinct_peaks(run: Thermogram, rate: Array, least: float) -> list[int]:
             higher = maxima[[*before[-1:], *(index + after[:1])]]
             area = np.trapezoid(rate[rows] - level, run.time[rows])
             is_low = heights[index] < _LOW_PEAK * heights.max()
-            if area > least / 4 and (not is_low or _outlasts_averaging(run, peak, higher)):
+            is_large = area > (5 if is_low else 1) * least
+            margin = 1.3 if is_low else 1.0
+            if is_large or (area > least / 4 and _outlasts_averaging(run, peak, higher, margin)):
                 peaks.append(int(peak))
     return peaks
 
 
-def _outlasts_averaging(run: Thermogram, peak: int, higher: Array) -> bool:
-    """Whether valleys still part a low peak from its higher neighbours, in a broad average."""
+def _outlasts_averaging(run: Thermogram, peak: int, higher: Array, margin: float) -> bool:
+    """Whether valleys still part a slight peak from its higher neighbours, in a broad average."""
+    lost = _averaged_rate(run, peak)
+    between = [lost[min(peak, other) : max(peak, other) + 1].min() for other in higher]
+    return bool(lost[peak] > margin * max(between, default=0.0))
+
+
+def _averaged_rate(run: Thermogram, peak: int) -> Array:
+    """The DTG in a moving average that is broad for the segment of ``peak``."""
     ramp = abs(run.segment_at(peak).rate)
     reach = min(_AVERAGED_OVER / 2 / ramp, run.time[-1] / 50) if ramp else 2 * run.smoothed.width
-    lost = _lost_around(run, run.time, reach)
-    between = [lost[min(peak, other) : max(peak, other) + 1].min() for other in higher]
-    return bool(lost[peak] > 1.3 * max(between, default=0.0))
+    return _lost_around(run, run.time, reach) / (2 * reach)
 
 
 def _lost_around(run: Thermogram, times: Array, reach: float) -> Array:
@@ -175,18 +185,24 @@ def _fall_to(rate: Array, peak: int, limit: int, level: float) -> int:
 
 
 def _bounded(run: Thermogram, rate: Array, peaks: list[int]) -> list[tuple[int, int]]:
-    def edge(peak: int, limit: int, height: float) -> int:
-        valley = rate[min(peak, limit) : max(peak, limit) + 1].min()
-        still_falling = limit in (0, run.last) and valley > _QUIET * height >= rate[limit] - valley
-        return limit if still_falling else _fall_to(rate, peak, limit, valley + _QUIET * height)
-
-    starts, ends = [edge(peaks[0], 0, rate[peaks[0]])], []
+    starts, ends = [_outer_edge(run, rate, peaks[0], 0)], []
     for before, after in pairwise(peaks):
-        lower = min(rate[before], rate[after])
-        end, start = edge(before, after, lower), edge(after, before, lower)
+        level = rate[before:after].min() + _QUIET * min(rate[before], rate[after])
+        end, start = _fall_to(rate, before, after, level), _fall_to(rate, after, before, level)
         on_one_ramp = run.segment_at(end) == run.segment_at(start) and run.segment_at(end).rate
         if on_one_ramp and run.temperature[start] - run.temperature[end] < _WIDEST_SHARED_GAP:
             end = start = (end + start) // 2
         ends.append(end)
         starts.append(start)
-    return list(zip(starts, [*ends, edge(peaks[-1], run.last, rate[peaks[-1]])], strict=True))
+    return list(zip(starts, [*ends, _outer_edge(run, rate, peaks[-1], run.last)], strict=True))
+
+
+def _outer_edge(run: Thermogram, rate: Array, peak: int, limit: int) -> int:
+    """Where the loss dies away for good, towards an end of the run. A brief dip is not the end."""
+    averaged, rows = _averaged_rate(run, peak), slice(min(peak, limit), max(peak, limit) + 1)
+    quiet = _QUIET * averaged[peak]
+    level = max(rate[rows].min(), averaged[rows].min(), 0.0) + quiet
+    if level > 2 * quiet and rate[limit] <= level:
+        return limit  # still falling when the record ends
+    beyond = _fall_to(averaged, peak, limit, level)
+    return _fall_to(-rate, beyond, peak, -level - 2 * run.smoothed.derivative_noise)

@@ -1,6 +1,6 @@
 """One run's mass as a fraction of the initial mass, with its smooth rate of loss (DTG)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,8 @@ class Thermogram:
     curve: Curve
     measured: Array  # mass over initial mass
     smoothed: Smooth  # of ``measured``, against time
-    temperature: Array  # K, smoothed alike
+    fine: Smooth  # no more than the noise demands, for kinetics
+    temperature: Array  # K, smoothed
     initial_mass: float | None  # kg
     rebased: bool  # the file held a change of mass, which was added to the initial mass
 
@@ -60,21 +61,18 @@ def thermogram(curve: Curve) -> Thermogram:
     relative, initial_mass, rebased = _relative_mass(curve)
     rate = abs(curve.ramp.rate) if curve.ramp else None
     asked = curve.settings.smoothing
-    result = smooth(curve.time, relative, asked / rate if asked and rate else None)
-    if rate and not asked and result.width * rate < _NARROWEST_WINDOW:
+    fine = broad = smooth(curve.time, relative, asked / rate if asked and rate else None)
+    if rate and not asked:
         narrowest = min(_NARROWEST_WINDOW / rate, curve.time[-1] / 100)
-        result = smooth(curve.time, relative, max(narrowest, result.width))
+        broad = smooth(curve.time, relative, narrowest) if narrowest > fine.width else fine
     # A noisy first reading must not scale the whole curve; a sudden first change is no noise.
-    start = result.value[0] if abs(result.value[0] - 1) < 4 * result.noise < 0.5 else 1.0
-    scaled = Smooth(
-        result.value / start,
-        result.derivative / start,
-        result.noise,
-        result.derivative_noise,
-        result.width,
+    start = fine.value[0] if abs(fine.value[0] - 1) < 4 * fine.noise < 0.5 else 1.0
+    broad, fine = (
+        replace(each, value=each.value / start, derivative=each.derivative / start)
+        for each in (broad, fine)
     )
-    temperature = smooth(curve.time, curve.temperature, result.width / 2).value
-    return Thermogram(curve, relative / start, scaled, temperature, initial_mass, rebased)
+    temperature = smooth(curve.time, curve.temperature, fine.width / 2).value
+    return Thermogram(curve, relative / start, broad, fine, temperature, initial_mass, rebased)
 
 
 def _relative_mass(curve: Curve) -> tuple[Array, float | None, bool]:
