@@ -93,7 +93,7 @@ def test_two_columns_for_one_role_ask_for_a_choice(read):
 
 def test_a_unit_is_never_guessed(read):
     text = "temperature,FI-1\n25,36\n26,72\n"
-    with pytest.raises(InputError, match="has no unit. Give it with the 'units' setting"):
+    with pytest.raises(InputError, match=r"has no unit\. Give it with the 'units' setting"):
         role_in(read(text).tables[0], "temperature", "K")
     units = {"temperature": "°C", "hot_flow": "м3/ч"}
     (table,) = read(text, units=units, columns={"hot_flow": "fi-1"}).tables

@@ -2,7 +2,7 @@ import pytest
 
 from tests.readers.checks import codes, contents
 from thermofit.errors import InputError
-from thermofit.readers import column_named, numbers, usable_rows
+from thermofit.readers import ReadOptions, column_named, numbers, read_files, usable_rows
 
 CLEAN = {"x": [1, 2, 3], "y": [10.5, -20.25, 1230.75]}
 ROWS = "1,10.5\n2,-20.25\n3,1230.75\n"
@@ -37,8 +37,13 @@ ROWS = "1,10.5\n2,-20.25\n3,1230.75\n"
         'x,"y\n(mg)"\n' + ROWS,
         "x,y\n1,10.5 mg\n2,-20.25 mg\n3,1230.75 mg\n",
         "x,y\n" + ROWS + "\x1a",
+        "x,y\n1,mg\n1,1.05×10^1\n2,-20.25\n3,1230.75\n",
+        "x\ty\n1\t\t10.5\n2\t\t-20.25\n3\t\t1230.75\n",
+        "x,y\n1,１０.５\n2,(20.25)\n3,1230.75\0\n",
+        "x;y\n1;10,5\n2;20,25-\n3;1230,75\n",
+        "x,y (mg)\ns,mg\n1,10.5\n2,–20.25\n3,1230.75\n",
     ],
-    ids=range(26),
+    ids=range(31),
 )
 def test_the_same_table_however_it_is_written(read, text):
     assert contents(read(text)) == CLEAN
@@ -102,6 +107,23 @@ def test_other_columns_settle_the_decimal_mark(read):
     assert (contents(thousands)["y"], codes(thousands)) == ([1234, 15678], ["decimal-guessed"])
 
 
+def test_hundreds_beside_dotted_thousands_ask(read):
+    text = "x;y\n1;980\n2;1.020\n"
+    with pytest.raises(InputError, match="'decimal'"):
+        numbers(column_named(read(text).tables[0], "y"))
+    assert contents(read(text, decimal=","))["y"] == [980, 1020]
+
+
+def test_a_study_skips_prose_and_points_out_a_mistyped_unit_setting(tmp_path):
+    paths = [tmp_path / "LICENCE", tmp_path / "a.csv"]
+    for path, text in zip(paths, ("Free for all since 2020.\n", "x,flow\n" + ROWS), strict=True):
+        path.write_text(text, encoding="utf-8")
+    (document,) = read_files(paths, ReadOptions(units={"flwo": "kg/s"}))
+    assert codes(document) == ["unit-unused", "file-skipped"]
+    with pytest.raises(InputError, match="LICENCE: no table"):
+        read_files(paths[:1])
+
+
 def test_commas_as_both_separator_and_decimal_mark_are_refused(read):
     with pytest.raises(InputError, match="both decimals and columns"):
         read("x,y\n1,5,2,5\n2,5,3,25\n")
@@ -115,7 +137,8 @@ def test_ruined_numbers_are_refused_but_grouped_millions_are_not(read):
 
 def test_historian_words_are_counted_by_cause_in_used_columns_only(read):
     (table,) = read(
-        "n,a,b,unused\n1,Bad,Bad,\n2,I/O Timeout,5,\n3,Pt Created,5,\n4,-9999,5,\n5,1,,\n6,1,5,Bad\n"
+        "n,a,b,unused\n1,Bad,Bad,\n2,I/O Timeout,5,\n3,Pt Created,5,\n4,-9999,5,\n"
+        "5,1,,\n6,1,5,Bad\n"
     ).tables
     good, causes = usable_rows([column_named(table, "a"), column_named(table, "b")])
     assert good.tolist() == [False] * 5 + [True]
@@ -170,6 +193,16 @@ def test_labels_with_spaces_and_digits_do_not_make_spaces_the_separator(read):
     assert contents(read("name,y\nRun 1234,1\nRun 5678,2\n"))["y"] == [1, 2]
 
 
+@pytest.mark.parametrize("header", ["Time (s) Heat Flow (mW)", "Time Heat Flow"])
+def test_names_of_two_words_between_single_spaces(read, header):
+    assert contents(read(f"{header}\n1 2\n3 4\n")) == {"Time": [1, 3], "Heat Flow": [2, 4]}
+
+
+def test_merged_cells_above_repeated_names(read):
+    (table,) = read(",Hot side,,Cold side,\nn,in,out,in,out\n0,80,60,20,40\n1,81,61,21,41\n").tables
+    assert [c.role for c in table.columns[1:]] == ["hot_in", "hot_out", "cold_in", "cold_out"]
+
+
 def test_any_row_of_a_tall_header_names_the_column(read):
     (table,) = read("Time,TI-101,TI-102\nTime,Hot in,Hot out\ns,°C,°C\n0,80,60\n1,81,61\n").tables
     column = column_named(table, "TI-101")
@@ -190,6 +223,7 @@ def test_a_second_table_is_pointed_out_and_can_be_chosen(read):
     text = "x,y\n" + ROWS + "\na,b\n7,8\n9,10\n"
     assert contents(read(text)) == CLEAN
     assert "second-table" in codes(read(text))
+    assert "second-table" in codes(read("a,b\n7,8\n9,10\nx,y\n" + ROWS))
     assert contents(read(text, header_line=6)) == {"a": [7, 9], "b": [8, 10]}
 
 

@@ -84,6 +84,10 @@ def test_a_time_of_day_runs_on_through_midnight(read):
     ]
 
 
+def test_durations_in_days(read):
+    assert stamps_of(read(logged(["0 days 00:00:10", "2 days 01:00:00"]))) == [10, 176400]
+
+
 def test_an_open_order_of_day_and_month_asks_only_when_the_dates_are_used(read):
     text = logged(["06/11/2018", "07/11/2018", "08/11/2018"])
     assert numbers(column_named(read(text).tables[0], "y")).tolist() == [0, 1, 2]

@@ -67,7 +67,8 @@ def test_netzsch_runs_with_their_own_axes_and_lengths(read):
     first, second = read(
         "#FORMAT:\tNETZSCH5\tNETZSCH5\n#SAMPLE MASS /mg:\t5\t6\n"
         "#RANGE:\t30°C/5.0(K/min)/90°C\t90°C/20.0(K/min)/30°C\n\n"
-        "##Temp./°C\tMass loss/mg\tTemp./°C\tMass loss/mg\n30\t0\t90\t0\n40\t-1\t80\t-2\n50\t-2\t\t\n"
+        "##Temp./°C\tMass loss/mg\tTemp./°C\tMass loss/mg\n"
+        "30\t0\t90\t0\n40\t-1\t80\t-2\n50\t-2\t\t\n"
     ).tables
     assert role_in(first, "mass", "mg") == pytest.approx([5, 4, 3])
     assert role_in(second, "mass", "mg") == pytest.approx([6, 4])

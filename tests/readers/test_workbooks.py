@@ -31,6 +31,11 @@ def test_a_sheet_as_a_person_fills_it(read):
     assert document.tables[0].lines.tolist() == [5, 6]
 
 
+def test_typed_text_has_its_own_decimal_mark(read):
+    rows = [["x", "y"], [1.234, "1.200,5"], [2, "1.198"]]
+    assert contents(read(writers.xlsx({"a": rows}))) == {"x": [1.234, 2], "y": [1200.5, 1198]}
+
+
 def test_sheets(read):
     same, other = [["x", "y"], [1, 2], [3, 4]], [["a"], [7]]
     data = writers.xlsx(
@@ -58,6 +63,12 @@ def test_limits(read, monkeypatch, tmp_path):
     )
     with pytest.raises(InputError, match="cells up to its last one"):
         read(far)
+    many = b'<table:table-row table:number-rows-repeated="9000000">'
+    tall = writers.rezipped(
+        writers.ods({"a": ROWS}), lambda x: x.replace(b"<table:table-row>", many)
+    )
+    with pytest.raises(InputError, match="cells up to its last one"):
+        read(tall)
     with (tmp_path / "huge.csv").open("wb") as sparse:
         sparse.truncate(limits.FILE_BYTES + 1)
     with pytest.raises(InputError, match="bytes, and the limit is"):

@@ -2,7 +2,7 @@
 
 from thermofit.readers.description import describe
 from thermofit.readers.document import Column, Document, Note, ReadOptions, RunInfo, Segment, Table
-from thermofit.readers.files import NoTableError, read_file
+from thermofit.readers.files import NoTableError, read_file, read_files
 from thermofit.readers.logs import Log, elapsed, join_log
 from thermofit.readers.lookup import (
     column_named,
@@ -35,6 +35,7 @@ __all__ = [
     "load_documents",
     "numbers",
     "read_file",
+    "read_files",
     "require_column",
     "runs",
     "save_documents",

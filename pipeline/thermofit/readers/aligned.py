@@ -15,6 +15,9 @@ _PHRASES = re.compile(r"\S+(?: \S+)*")
 _NAMES = re.compile(
     r'"[^"]*"|[^\s(\[]*[(\[][^()\[\]]{0,40}[)\]]\S*|\S+?, \S+|\S+(?: ?[(\[][^()\[\]]{0,40}[)\]])?'
 )
+_UP_TO_UNITS = re.compile(r"[^\s()\[\]][^()\[\]]{0,60}[(\[][^()\[\]]{0,40}[)\]]|\S+")
+_TWO_WORDS = re.compile(r"(?i)(?:heat|sample|furnace|program) (?:flow|temp\S*|mass|weight)|\S+")
+_HEADER_PATTERNS = (_PHRASES, _NAMES, _WORDS, _UP_TO_UNITS, _TWO_WORDS)
 _NUMBER = re.compile(r"[-+]?[.,]?\d[-+\d.,:/'\xa0\u202feEdDT]*")
 _LABEL = re.compile(r"^\s*(?:[#%!]+|[A-Za-z]+:(?=\s))")
 _HEADER_ROWS = 4
@@ -75,7 +78,7 @@ def _column_spans(lines: Sequence[str], pattern: re.Pattern[str], count: int) ->
 
 def _header_splits(line: str) -> list[list[str]]:
     unlabelled = _LABEL.sub("", line)
-    return [p.findall(text) for text in (unlabelled, line) for p in (_PHRASES, _NAMES, _WORDS)]
+    return [p.findall(text) for text in (unlabelled, line) for p in _HEADER_PATTERNS]
 
 
 def _odd_line(

@@ -53,7 +53,8 @@ def raw(cells: Cells) -> tuple[Array, Array]:
 
 
 def blank(cells: Cells) -> Array:
-    return np.diff(raw(cells)[0]) == 0
+    bounds = raw(cells)[0]
+    return bounds[1:] == bounds[:-1]
 
 
 def take(cells: Cells, rows: Array) -> Cells:

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from thermofit.arrays import Array
 from thermofit.errors import InputError
 from thermofit.readers import cells, limits
 from thermofit.readers.binary import is_binary
 from thermofit.readers.columns import Block
-from thermofit.readers.decoding import decode
+from thermofit.readers.decoding import decode, plain_characters
 from thermofit.readers.document import Content, Reading
 from thermofit.readers.general import text_format
 from thermofit.readers.grid import ALIGNED, Grid
@@ -56,10 +57,10 @@ def read_clean(data: bytes, reading: Reading) -> tuple[Content, str] | None:
     limits.within(len(columns) * len(columns[0]), limits.CELLS, "cells", reading.file)
     lines = np.arange(len(columns[0])) + layout.rows[0] + 1
     metadata = metadata_of(key_values(grid, layout.top))
-    block = Block(list(layout.headings.values()), columns, lines, grid.separator, trial)
+    block = Block(list(layout.headings.values()), columns, lines, grid.separator, reading)
     if block.has_commas:
         return None
-    table = table_of(replace(block, reading=reading), stated_info(metadata))
+    table = table_of(block, stated_info(metadata))
     return Content(text_format(grid), [table], metadata), encoding
 
 
@@ -75,44 +76,50 @@ def _is_regular(grid: Grid, layout: Layout) -> bool:
 
 
 def _parse(data: bytes, grid: Grid, layout: Layout) -> list[Any] | None:
-    """Arrays for the columns that begin as plain numbers, and cells for the others."""
-    import pyarrow.compute as pc
+    """Arrays for the columns that begin as plain numbers or ISO dates, and cells for the others."""
     from pyarrow import csv
 
-    starts = [grid.column(index, layout.rows) for index in layout.headings]
-    numeric = [
-        plain_numbers(cells.take(start, ~cells.blank(start))) is not None for start in starts
-    ]
-    types = {
-        str(i): pa.float64() if is_number else pa.large_string()
-        for i, is_number in enumerate(numeric)
-    }
-    if not any(numeric):
-        return None
+    types = [_type_of(grid.column(index, layout.rows)) for index in layout.headings]
+    numeric = [index for index, kind in enumerate(types) if kind == pa.float64()]
+    names = [str(index) for index in layout.headings]
     end = len(data) - (len(data[-100:]) - len(data[-100:].rstrip(b"\r\n")))
     try:
         parsed = csv.read_csv(
             pa.BufferReader(pa.py_buffer(data)[:end]),
-            csv.ReadOptions(skip_rows=int(layout.rows[0]), column_names=list(types)),
+            csv.ReadOptions(skip_rows=int(layout.rows[0]), column_names=names, block_size=2**18),
             csv.ParseOptions(delimiter=grid.separator, ignore_empty_lines=False),
-            csv.ConvertOptions(column_types=types, null_values=[""]),
+            csv.ConvertOptions(column_types=dict(zip(names, types, strict=True)), null_values=[""]),
         )
     except (pa.ArrowException, ValueError):
         return None
-    last = ["" if column[-1].as_py() is None else str(column[-1]) for column in parsed.columns]
-    has_empty_rows = all(parsed.column(i).null_count for i in np.flatnonzero(numeric).tolist())
-    if has_empty_rows or is_footer(last, numeric.index(True)):
+    if all(parsed.column(index).null_count for index in numeric):  # there may be empty rows
         return None
-    return [
-        _floats(column) if is_number else pc.utf8_trim_whitespace(column).combine_chunks()
-        for column, is_number in zip(parsed.columns, numeric, strict=True)
-    ]
+    last = data[data.rfind(b"\n", 0, end) + 1 : end].decode("utf-8", "replace")
+    if is_footer([cell.strip('" ') for cell in last.split(grid.separator)], numeric[0]):
+        return None
+    return [_values(column) for column in parsed.columns]
 
 
-def _floats(column: Any) -> Array:
-    values = np.concatenate(
-        [cells.to_numpy(chunk, np.float64, copy=False) for chunk in column.chunks]
-    )
+def _type_of(start: cells.Cells) -> Any:
+    filled = cells.take(start, ~cells.blank(start))
+    if plain_numbers(filled) is not None:
+        return pa.float64()
+    # Days alone may have their times in the next column, which is joined to them as text.
+    is_stamp = cells.matches(filled, r"\d{4}-\d\d-\d\d[ T][\d:.]+").all()
+    only_days = cells.matches(filled, ".{11}[0:.]+").all()
+    return pa.timestamp("us") if is_stamp and not only_days else pa.large_string()
+
+
+def _values(column: Any) -> Array | cells.Cells:
+    if column.type == pa.large_string():
+        texts = pc.utf8_trim_whitespace(column).combine_chunks()
+        if cells.raw(texts)[1].max(initial=0) < 128:
+            return texts
+        words, codes = cells.distinct(texts)
+        return cells.take(cells.from_strings([plain_characters(word) for word in words]), codes)
+    is_number = column.type == pa.float64()
+    dtype = np.float64 if is_number else "datetime64[us]"
+    values = np.concatenate([cells.to_numpy(chunk, dtype, copy=False) for chunk in column.chunks])
     if column.null_count:
-        values[cells.to_mask(column.is_null().combine_chunks())] = np.nan
+        values[cells.to_mask(column.is_null().combine_chunks())] = np.nan if is_number else "NaT"
     return values

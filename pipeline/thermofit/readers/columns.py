@@ -28,7 +28,7 @@ class Block:
     """The cells of one table, column by column."""
 
     headings: Sequence[Heading]
-    cells: Sequence[Cells | Array]  # an array where the numbers are already parsed
+    cells: Sequence[Cells | Array]  # an array where numbers or dates are already parsed
     lines: Array
     separator: str
     reading: Reading
@@ -73,7 +73,7 @@ def typed_columns(block: Block) -> list[Column]:
             file=block.reading.file,
             aliases=heading.aliases,
         )
-        if index in stamps or is_dated[index]:
+        if index in stamps or is_dated[index] or dates.are_parsed(block.cells[index]):
             columns.append(_dated(empty, stamps.get(index, block.cells[index]), block, index))
         elif is_clock[index]:
             columns.append(_clocked(empty, block, index))
@@ -104,7 +104,8 @@ def _dated(column: Column, cells: Cells, block: Block, index: int) -> Column:
     found = dates.parse_dates(cells, options.date_order)
     zone = "UTC" if re.search(r"(?i)(?<![a-z])(?:utc|gmt)(?![-+a-z])", column.header) else ""
     readings = found.readings
-    unread = np.isnat(next(iter(readings.values()))) & ~text_cells.blank(cells)
+    filled = ~np.isnat(cells) if dates.are_parsed(cells) else ~text_cells.blank(cells)
+    unread = np.isnat(next(iter(readings.values()))) & filled
     if found.offsets is not None:
         shift = np.round(found.offsets * 1e6).astype("timedelta64[us]")
         readings = {order: local - shift for order, local in readings.items()}
@@ -114,7 +115,7 @@ def _dated(column: Column, cells: Cells, block: Block, index: int) -> Column:
         readings = {order: to_utc(local, zone) for order, local in readings.items()}
     order = settle_order(readings)
     values = readings[order or next(iter(readings))]
-    lost = np.isnat(values) & ~unread & ~text_cells.blank(cells)
+    lost = np.isnat(values) & ~unread & filled
     why_lost = "time that the clock skipped" if found.offsets is None else "time with no zone"
     causes = {"text in place of a date": unread, why_lost: lost}
     bad = {cause: np.flatnonzero(rows) for cause, rows in causes.items() if rows.any()}
@@ -161,6 +162,7 @@ def _clocked(column: Column, block: Block, index: int) -> Column:
 def _numbered(column: Column, block: Block, index: int) -> Column:
     cells, plain = block.cells[index], block.plain[index]
     points_only = not block.has_commas and block.reading.options.decimal != ","
+    points_only = points_only and not _may_be_thousands(block, index)
     if plain is not None and (points_only or not block.separator or plain is cells):
         read = numerals.screened(plain, {})
         return replace(column, values=read.values, bad=read.bad)
@@ -175,20 +177,30 @@ def _numbered(column: Column, block: Block, index: int) -> Column:
     return replace(column, values=read.values, bad=read.bad, problem=problem, unit=unit)
 
 
+def _may_be_thousands(block: Block, index: int) -> bool:
+    """Whether 980 stands beside 1.020, in a file of the kind that comes with decimal commas."""
+    cells = block.cells[index]
+    if block.separator != ";" or isinstance(cells, np.ndarray) or block.proved_marks:
+        return False
+    shapes = ("[1-9][0-9]{2}", "[1-9][0-9]?[.][0-9]{3}")
+    return all(text_cells.matches(cells, shape).any() for shape in shapes)
+
+
 def _decimal_mark(block: Block, index: int, cells: Cells) -> tuple[str, str]:
     """A column's decimal mark, or the message to give if it is used while that is in doubt."""
     if block.reading.options.decimal:
         return block.reading.options.decimal, ""
-    if not block.has_commas and ord(",") not in text_cells.raw(cells)[1]:
+    doubtful = _may_be_thousands(block, index)
+    if not (block.has_commas or doubtful or ord(",") in text_cells.raw(cells)[1]):
         return ".", ""
     own, two_ways = numerals.decimal_marks(cells)
     if two_ways is None:
         return min(own, default="."), ""
     written = "," if "," in cells[two_ways].as_py() else "."
     proved = own or block.proved_marks
-    if not block.separator and written == ".":  # a sheet's own number
-        return ".", ""
-    if not proved and (written == "." or block.separator == ";"):
+    if not block.separator:  # a sheet's own numbers say nothing of what was typed as text
+        proved = proved - {"."}
+    if not proved and not doubtful and (written == "." or block.separator == ";"):
         proved = {written}
     if len(proved) != 1:
         return written, (

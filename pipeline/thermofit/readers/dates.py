@@ -32,6 +32,7 @@ _MONTH_NUMBERS = {name: n for n, names in enumerate(_MONTHS, start=1) for name i
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2}
 _ZONE_HOURS |= {"eest": 3, "msk": 3, "est": -5, "edt": -4, "pst": -8, "pdt": -7}
 _CLOCK = r"[0-9]{1,4}:[0-9]{2}(?::[0-9]{2})?(?:[.,][0-9]+)?(?: ?[AaPp]\.? ?[Mm]\.?)?"
+_DURATION = re.compile(rf"(?:([0-9]{{1,5}}) ?d(?:ays?)?,? )?({_CLOCK})")
 _PARTS = f"^(?P<before>|[^:]*?[^0-9:])(?P<clock>{_CLOCK})(?P<after>.*)$|^(?P<day>.*)$"
 _ZONE = re.compile(r"(?i)\s*\(?([a-z]{1,4})?\s*(?:([-+])(\d\d?):?(\d\d)?)?\)?")
 _NOISE = re.compile(
@@ -104,7 +105,7 @@ def _mostly(flags: Sequence[object]) -> bool:
 
 
 def look_like_clock(examples: Sequence[str]) -> bool:
-    return _mostly([re.fullmatch(_CLOCK, text) for text in examples])
+    return _mostly([_DURATION.fullmatch(text) for text in examples])
 
 
 def look_like_dates(examples: Sequence[str]) -> bool:
@@ -119,19 +120,31 @@ def look_like_dates(examples: Sequence[str]) -> bool:
 def parse_clock(cells: Cells) -> Array:
     """Times of day, or durations, in seconds."""
     texts, codes = text_cells.distinct(cells)
-    seconds = [_clock_seconds(text) if re.fullmatch(_CLOCK, text) else np.nan for text in texts]
+    found = map(_DURATION.fullmatch, texts)
+    seconds = [int(f[1] or 0) * 86400 + _clock_seconds(f[2]) if f else np.nan for f in found]
     return np.array(seconds)[codes]
 
 
-def parse_dates(cells: Cells, order: str | None) -> Dates:
+def are_parsed(cells: Cells | Array) -> bool:
+    return isinstance(cells, np.ndarray) and cells.dtype.kind == "M"
+
+
+def _plausible(stamps: Array) -> Array:
+    """Without the year 1 or 9999 that a database writes for no date."""
+    wild = (stamps < np.datetime64("1801", "us")) | (stamps >= np.datetime64("2200", "us"))
+    return np.where(wild, NOT_A_TIME, stamps) if wild.any() else stamps
+
+
+def parse_dates(cells: Cells | Array, order: str | None) -> Dates:
+    if are_parsed(cells):
+        return Dates({"": _plausible(cells)})
     first = _parse_spelt(cells[:1], order)
     iso = pa.timestamp("us", None if first.offsets is None else "UTC")
     try:
         pc.cast(cells[:8], iso)
-        stamps = text_cells.to_numpy(pc.cast(cells, iso), "datetime64[us]")
+        stamps = _plausible(text_cells.to_numpy(pc.cast(cells, iso), "datetime64[us]"))
     except pa.ArrowInvalid:
         return _parse_spelt(cells, order)
-    stamps[(stamps < np.datetime64("1801")) | (stamps >= np.datetime64("2200"))] = NOT_A_TIME
     if first.offsets is None:
         return Dates({"": stamps})
     # Arrow gave UTC, which is put on the clock of the first row.

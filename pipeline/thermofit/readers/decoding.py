@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from thermofit.errors import InputError
 from thermofit.readers.document import Reading
@@ -20,12 +21,14 @@ _UNIT_SIGNS = re.compile(
     r"|℃|(?<=\d)\xa0(?=\d{3})"
 )
 _TRADE_WORDS = re.compile("(?i)темп|мас[ас]|врем|час|расход|витрат|дата|тепл|давл|тиск|вод[аиы]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f]")
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
 _WORD = re.compile(r"[^\W\d_]+")
 _CYRILLIC = re.compile(r"[а-яёіїєґ]+", re.IGNORECASE)
 _COMMON_CYRILLIC = frozenset("оеаинтсрвлкмдпуіячг")
 _COMMON_ACCENTS = frozenset("äöüßéèêàáâçñóíúôãõåøæ")
 _USUAL_SIGNS = frozenset("°µ²³·±×–—’“”„«»№€‰›\xa0")
-_REPLACED = {"\ufeff": "", "−": "-", "Â°": "°", "Âµ": "µ", "Â²": "²", "Â³": "³", "ï¿½": "\ufffd"}
+_REPLACED = {"Â°": "°", "Âµ": "µ", "Â²": "²", "Â³": "³", "ï¿½": "\ufffd"}
 
 
 def decode(data: bytes, reading: Reading) -> tuple[str, str]:
@@ -51,6 +54,15 @@ def decode(data: bytes, reading: Reading) -> tuple[str, str]:
         for mangled, meant in _REPLACED.items():
             text = text.replace(mangled, meant)
     return text.rstrip("\0\x1a").replace("\f", ""), encoding
+
+
+def plain_characters(text: str) -> str:
+    """One spelling for each letter and digit, with no invisible characters."""
+    text = text.replace("\0", "")
+    if text.isascii():
+        return text
+    text = _INVISIBLE.sub("", unicodedata.normalize("NFC", text)).replace("−", "-")
+    return _FULL_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
 
 
 def _decode_as(data: bytes, encoding: str, reading: Reading, strict: bool) -> str:

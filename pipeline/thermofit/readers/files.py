@@ -3,17 +3,20 @@
 import hashlib
 import re
 from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from thermofit.errors import InputError
+from thermofit.errors import InputError, suggest
 from thermofit.readers import limits, workbooks
 from thermofit.readers.binary import is_binary, refuse_binary
 from thermofit.readers.clean import read_clean
 from thermofit.readers.decoding import decode
-from thermofit.readers.document import Content, Document, Reading, ReadOptions, Table
+from thermofit.readers.document import Content, Document, Note, Reading, ReadOptions, Table
 from thermofit.readers.general import read_general
 from thermofit.readers.grid import Grid
+from thermofit.readers.lookup import find_columns
 from thermofit.readers.separators import grid_of
 from thermofit.readers.tables import with_whole_mass
 from thermofit.readers.vendors import read_vendor
@@ -32,13 +35,46 @@ def read_file(path: str | PathLike[str], options: ReadOptions | None = None) -> 
     tables = tuple(with_whole_mass(table, reading) for table in content.tables if table.rows)
     if not tables:
         raise NoTableError(
-            f"{path.name}: no table of numbers was found. If the file has one, "
+            f"{path.name}: no table with rows of numbers was found. If the file has one, "
             "set 'separator', 'header_line' or 'encoding'."
         )
     _note_dropped(tables, reading)
     digest = hashlib.sha256(data).hexdigest()
     notes = tuple(dict.fromkeys(reading.notes))
     return Document(path.name, digest, content.format, encoding, content.metadata, tables, notes)
+
+
+def read_files(
+    paths: Iterable[str | PathLike[str]], options: ReadOptions | None = None
+) -> tuple[Document, ...]:
+    """A study's files. One with no table, such as a licence, is skipped with a warning."""
+    options = options or ReadOptions()
+    documents, skipped = [], {}
+    for path in paths:
+        try:
+            documents.append(read_file(path, options))
+        except NoTableError as error:
+            skipped[Path(path).name] = error
+    if skipped and not documents:
+        raise next(iter(skipped.values()))
+    notes = _unused_units(documents, options)
+    if skipped:
+        message = f"Files beside it that hold no table were skipped: {', '.join(skipped)}."
+        notes.append(Note("warning", "file-skipped", message))
+    first = [replace(document, notes=(*document.notes, *notes)) for document in documents[:1]]
+    return (*first, *documents[1:])
+
+
+def _unused_units(documents: list[Document], options: ReadOptions) -> list[Note]:
+    """A mistyped column in the ``units`` setting would otherwise be ignored in silence."""
+    tables = [table for document in documents for table in document.tables]
+    notes = []
+    for key in options.units:
+        if key not in options.columns and not any(find_columns(table, key) for table in tables):
+            offer = suggest(key, (column.name for table in tables for column in table.columns))
+            message = f"Setting 'units' names '{key}', which is not a column. {offer}"
+            notes.append(Note("warning", "unit-unused", message))
+    return notes
 
 
 def _bytes_of(path: Path) -> bytes:

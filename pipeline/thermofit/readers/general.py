@@ -23,9 +23,10 @@ def read_general(grids: Sequence[Grid], container: str, reading: Reading) -> Con
         stated = metadata_of(key_values(grid, layout.top))
         metadata = stated | metadata
         tables += _side_by_side(grid, layout, stated_info(stated), reading)
-        if (
-            skipped := len(grid.number_rows(0, layout.top))
-        ) > 2 and not reading.options.header_line:
+        above = grid.values[: layout.top]
+        skipped = np.count_nonzero((above >= 2) & (above >= grid.filled[: layout.top] - 1))
+        like_data = np.any(above >= max(2, grid.values[layout.rows[0]]))
+        if (skipped > 2 or (like_data and skipped > 1)) and not reading.options.header_line:
             reading.warn(
                 "second-table",
                 f"{skipped} rows of numbers above the header in line {layout.top + 1} were not "

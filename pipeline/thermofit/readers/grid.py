@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from thermofit.arrays import Array
 from thermofit.readers import cells as text_cells
 from thermofit.readers.cells import Cells
+from thermofit.readers.decoding import plain_characters
 
 ALIGNED = " "  # the separator of columns that are set apart by spaces
 BREAK = "\x1f"  # stands for the separator once quotes and alignment are resolved
@@ -23,7 +24,7 @@ def _byte_set(members: bytes) -> Array:
 
 _DIGITS = _byte_set(b"0123456789")
 _OPENERS = _byte_set(b"0123456789+-.,")
-_CLOSERS = _byte_set(b"0123456789.%ZM")
+_CLOSERS = _byte_set(b"0123456789.%ZM-")
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,7 @@ class Grid:
 
 def grid_of_rows(rows: Sequence[Sequence[str]], name: str) -> Grid:
     text = "\n".join(BREAK.join(row).replace("\n", " ") for row in rows)
-    return Grid(*split_cells(text, BREAK), name=name)
+    return Grid(*split_cells(plain_characters(text), BREAK), name=name)
 
 
 def grid_of_text(text: str, separator: str) -> Grid:

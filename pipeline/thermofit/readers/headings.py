@@ -20,6 +20,8 @@ _QUANTITY_NAMES = {
     "kg": r"mass|weight|gewicht|мас|вес|вага|^m$|^tg$",
     "W": r"power|heat|duty|load|leistung|мощн|потуж|^[qp]$",
     "m": r"length|diam|height|width|thick|depth|radius|gap|pitch",
+    "m^2": r"area|fläche|площ|^[af]$",
+    "m^3": r"vol|об.?[еєё]м|^v$",
     "V": r"volt",
     "Pa": r"press|druck|давл|тиск|^d?p(?:$|[_ \d])",
 }
@@ -72,13 +74,13 @@ def read_heading(header: str, unit_cell: str = "") -> Heading:
     ('Витрата', 'm^3/h')
     """
     header = mend_signs(" ".join(header.split()))[:300]
-    if unit_cell:
-        unit = unit_in_cell(unit_cell)
-        unit = unit_cell if unit is None else unit
-        if unit:
-            shown = mend_signs(unit_cell)
-            return Heading(f"{header} {shown if shown[0] in '[(' else f'({shown})'}", header, unit)
-    return _bracketed(header) or _suffixed(header) or _inner(header) or Heading(header, header)
+    own = _bracketed(header) or _suffixed(header) or _inner(header) or Heading(header, header)
+    below = unit_in_cell(unit_cell) if unit_cell else ""
+    unit = unit_cell if below is None else below
+    if not unit or unit == own.unit or (own.unit and not is_unit(unit)):
+        return own
+    shown = mend_signs(unit_cell)
+    return Heading(f"{header} {shown if shown[0] in '[(' else f'({shown})'}", header, unit)
 
 
 def _bracketed(header: str) -> Heading | None:
@@ -127,7 +129,7 @@ def _inner(header: str) -> Heading | None:
 def _names_quantity(name: str, unit: str) -> bool:
     base = si_unit(unit)
     if "/" in base:
-        return bool(re.search(r"(?i)flow|rate|veloc|speed|resist|расход|витрат", name))
+        return bool(re.search(r"(?i)flow|rate|veloc|speed|resist|dot|расход|витрат|^[uvw]$", name))
     if base == "K" and unit in ("c", "k", "f"):  # T_c is the cold side's temperature
         return bool(re.search(r"(?i)temp|темп", name))
     return bool(re.search(_QUANTITY_NAMES.get(base, "$^"), name, re.IGNORECASE))

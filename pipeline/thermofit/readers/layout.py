@@ -1,7 +1,9 @@
 """Finding the table in a grid: its header, its row of units, its data, and what surrounds them."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -20,6 +22,7 @@ _SUMMARY = re.compile(
     r"|summe|gesamt|mittelwert)\W*"
 )
 _NUMBER = re.compile(r"[-+]?[.,]?\d[-+\d.,:/ eE]*")
+_COMMENT = "(?:#|//)(?: .*|[A-Za-z]{4}[^!?]*|[0-9].*)?"
 _SEARCHED = 2000  # lines of text in which a header is looked for
 
 
@@ -109,14 +112,14 @@ def _header(grid: Grid, core: Array, numeric: Array, start: int) -> list[int]:
     names = grid.row(last)
     last = next(row for row in texts if grid.row(row) == names)  # it may be repeated on each page
     header = [last]
-    for above in reversed([row for row in texts if row < last][-3:]):
-        row, gap = grid.row(above), header[0] - above
+    for higher in reversed([row for row in texts if row < last][-3:]):
+        row, gap = grid.row(higher), header[0] - higher
         named = _names_over(row, numeric)
         over_units = len(header) == 1 and gap <= 2 and _is_units(names)
         is_names = over_units and named >= max(min(2, len(numeric)), len(numeric) - 1)
         if not is_names and (gap > 1 or named < len(numeric) or len(row) < 3):
             break
-        header.insert(0, above)
+        header.insert(0, higher)
     return _with_units_row(grid, last) if len(header) == 1 else header
 
 
@@ -137,8 +140,9 @@ def _weak_header(grid: Grid, core: Array, numeric: Array, texts: list[int]) -> l
 def _with_units_row(grid: Grid, row: int) -> list[int]:
     """A row of names, with the row of units below it if there is one."""
     below = row + 1 + np.flatnonzero(grid.filled[row + 1 : row + 3])[:1]
-    has_units = len(below) and not grid.values[below[0]] and _is_units(grid.row(below[0]))
-    return [row, int(below[0])] if has_units else [row]
+    cells = grid.row(below[0]) if len(below) else []
+    has_units = cells and cells.count("1") == grid.values[below[0]] < grid.filled[below[0]]
+    return [row, int(below[0])] if has_units and _is_units(cells) else [row]
 
 
 def _headings(grid: Grid, header: list[int], core: Array, reading: Reading) -> dict[int, Heading]:
@@ -152,6 +156,7 @@ def _headings(grid: Grid, header: list[int], core: Array, reading: Reading) -> d
         rows[-1][0] = rows[-1][0].lstrip("#% ")
     if units and unit_in_cell(units[0]) is None:  # a label such as "Units"
         units[0] = ""
+    rows[-1] = _with_groups(grid, header[0], rows[-1])
     shift = _shift(grid, header[-1], core, reading)
     headings = {}
     for index in range(max(map(len, rows))):
@@ -163,21 +168,36 @@ def _headings(grid: Grid, header: list[int], core: Array, reading: Reading) -> d
     return headings
 
 
+def _with_groups(grid: Grid, top: int, names: list[str]) -> list[str]:
+    """Repeated names take that of the merged cell above them: "Hot side" over "in" and "out"."""
+    groups = grid.row(top - 1) if top else []
+    named = [name for name in names if name]
+    if len(set(named)) == len(named) or not 2 <= len(set(groups) - {""}) <= len(named) / 2:
+        return names
+    groups += [""] * (len(names) - len(groups))
+    filled: Iterable[str] = accumulate(groups, lambda left, own: own or left)
+    joined = [
+        f"{group} {name}".strip() if name else ""
+        for group, name in zip(filled, names, strict=False)
+    ]
+    return joined if len(set(joined) - {""}) == len(named) else names
+
+
 def _shift(grid: Grid, row: int, core: Array, reading: Reading) -> int:
     """1 where the header leaves out a first column of row labels, as R writes it."""
     rows = [grid.row(index) for index in core[:50]]
     extra = int(np.median([len(cells) for cells in rows] or [0])) - int(grid.widths[row])
     if extra <= 0:
         return 0
-    labels = [cells[0] for cells in rows]
-    if extra == 1 and labels == [str(number + 1) for number in range(len(labels))]:
-        return 1
     if grid.separator == "," and not any(re.fullmatch(r"-?\d*\.\d+", c) for r in rows for c in r):
         raise InputError(
             f"{reading.file}, line {core[0] + 1}: there are more cells than the header has names, "
             "as if commas marked both decimals and columns. Export it with another separator, "
             "or set 'separator' or 'header_line'."
         )
+    labels = [cells[0] for cells in rows if cells[1:2] != [""]]
+    if extra == 1 and labels == [str(number + 1) for number in range(len(rows))]:
+        return 1
     reading.warn(
         "short-header",
         f"Line {row + 1} has fewer names than the rows have cells. They count from the left.",
@@ -197,11 +217,9 @@ def _body(
     is_data = grid.values[below] > 0
     names = [grid.row(row) for row in header]
     texts = np.flatnonzero(grid.filled[below] > grid.values[below])
-    if len(texts):
-        starts = grid.column(0, below[texts])
-        is_data[texts[text_cells.matches(starts, "(?:#|//)(?: .*|[A-Za-z]{4}[^!?]*|[0-9].*)?")]] = (
-            False
-        )
+    comments = texts[text_cells.matches(grid.column(0, below[texts]), _COMMENT)]
+    if 2 * len(comments) < is_data.sum():  # else they are labels, as in #1, #2
+        is_data[comments] = False
     end = len(below)
     for index in texts[~is_data[texts] | (grid.values[below[texts]] < len(numeric) / 2)][
         :_SEARCHED
@@ -272,8 +290,10 @@ def _well_formed(
 def _with_unnamed(grid: Grid, headings: dict[int, Heading], rows: Array) -> dict[int, Heading]:
     """With a name for each column that has cells but no header."""
     width = max(int(np.median(grid.widths[rows])), max(headings, default=-1) + 1)
+    filled = [index for index in range(width) if grid.is_filled[grid.places(index, rows)].any()]
+    if grid.separator == "\t" and len(filled) == len(headings) > 0 and width > max(headings) + 1:
+        return dict(zip(filled, headings.values(), strict=True))  # lined up with extra tabs
     return {
         index: headings.get(index) or Heading(f"column{index + 1}", f"column{index + 1}")
-        for index in range(width)
-        if index in headings or grid.is_filled[grid.places(index, rows)].any()
+        for index in sorted({*headings, *filled})
     }

@@ -6,7 +6,8 @@ FILE_BYTES = 500_000_000
 UNPACKED_BYTES = 1_000_000_000
 COLUMNS = 5_000
 CELLS = 100_000_000
-TABLES = 500
+SHEET_CELLS = 20_000_000
+TABLES = 1_000
 
 
 def within(amount: int, limit: int, what: str, file: str) -> None:

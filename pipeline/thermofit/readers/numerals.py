@@ -24,6 +24,7 @@ NO_READING = re.compile(
 _SENTINELS = (-9999.0, -99999.0, -999999.0, -9999.9, -9999.99, -999.0, -999.9, -999.25, -32768.0)
 _OVERFLOW = 9e36  # data loggers write 9.9E+37 for an open input
 _GLIMPSE = 2000  # cells that usually prove a decimal mark
+_OTHER_MINUS = r"^(?:\(([0-9][0-9., ]*)\)|([0-9][0-9., ]*)-|(?:[–—‐‑]|- ) ?([0-9].*))$"
 _GAP = "[ \xa0\u202f\u2009'’]"
 _EXPONENT = "(?:[eEdD][-+]?[0-9]+)?"
 _WITH_UNIT = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?\s*(\D.{0,12})")
@@ -75,8 +76,13 @@ def parse_numbers(cells: Cells, mark: str) -> Numbers:
     """Correctly rounded values. A cell that can be read only with the other mark is read so."""
     values = np.full(len(cells), np.nan)
     waiting = np.flatnonzero(~text_cells.blank(cells))
-    for decimal in (mark, _other(mark)):
+    for decimal, respelt in ((mark, False), (mark, True), (_other(mark), True)):
+        if not len(waiting):
+            break
         part = text_cells.take(cells, waiting)
+        if respelt:
+            part = pc.replace_substring_regex(part, _OTHER_MINUS, r"-\1\2\3")
+            part = pc.replace_substring_regex(part, r" ?[×x*·] ?10\^([-+]?[0-9]+)$", r"e\1")
         fits = matches(part, _pattern(decimal))
         values[waiting[fits]] = _cast(text_cells.take(part, fits), decimal)
         waiting = waiting[~fits]

@@ -34,7 +34,7 @@ _FURNACE = (
 )
 _MASS = r"(?:mass|weight|wt|masse|gewicht|масса|маса|вес|вага|tga?|тга?)"
 _HEAT = r"(?:heat ?flow|dsc|дск|w[äa]e?rme(?:strom|fluss)|тепловой поток|тепловий потік)"
-_HEAT_WORDS = r"(?: (?:endo|exo|up|down|normali[sz]ed|signal|subtr|corrected|\d))*"
+_HEAT_WORDS = r"(?: (?:endo|exo|up|down|rate|normali[sz]ed|signal|subtr|corrected|\d))*"
 _HOT = r"(?:hot|h|heiss\w*|warm\w*|горяч\w*|гаряч\w*|греющ\w*|грійн\w*|гріюч\w*|гор|гар)"
 _COLD = r"(?:cold|c|kalt\w*|холодн\w*|нагреваем\w*|нагріван\w*|хол)"
 _IN = r"(?:in|i|inlet|entry|entering|ein|eintritt\w*|einlass\w*|вх|вход\w*|вхід\w*)"

@@ -5,7 +5,9 @@ import re
 from collections import Counter
 
 from thermofit.errors import InputError
+from thermofit.readers import limits
 from thermofit.readers.aligned import grid_of_aligned
+from thermofit.readers.decoding import plain_characters
 from thermofit.readers.document import Reading
 from thermofit.readers.grid import ALIGNED, Grid, grid_of_text
 
@@ -20,11 +22,16 @@ _SAMPLED = 120
 
 
 def grid_of(text: str, reading: Reading) -> Grid:
+    text = plain_characters(text)
     given = reading.options.separator
     separator = _NAMED.get(given.lower(), given) if given else _detect(text)
     if separator in ('"', "\n", "\r"):
         raise InputError(f"setting 'separator' cannot be {separator!r}. Give one such as ';'.")
-    return grid_of_aligned(text) if separator == ALIGNED else grid_of_text(text, separator)
+    if separator != ALIGNED:
+        return grid_of_text(text, separator)
+    middle = text[text.rfind("\n", 0, len(text) // 2) + 1 :].partition("\n")[0]
+    limits.within(len(middle.split()), limits.COLUMNS, "columns", reading.file)
+    return grid_of_aligned(text)
 
 
 def _sample_lines(text: str) -> list[str]:
@@ -37,7 +44,7 @@ def _sample_lines(text: str) -> list[str]:
     lines = [line for line in lines if re.search(r"\d", line)]
     if not lines:  # a short table above a great many empty rows
         lines = [line for line in text[:20_000].split("\n") if re.search(r"\d", line)]
-    size = min(_SAMPLED, max(8, 4000 * len(lines) // max(1, sum(map(len, lines)))))
+    size = min(_SAMPLED, max(8, 2000 * len(lines) // max(1, sum(map(len, lines)))))
     return lines[:: max(1, len(lines) // size)] + lines[-3:]
 
 
@@ -74,7 +81,7 @@ def _score(lines: list[str], separator: str) -> int:
             continue  # these are decimal commas
         if separator != ALIGNED:
             by_width[0] += _digits(values)  # empty cells are often left off the end of a row
-        elif not any(_GLUED.search(cell) for cell in set(cells).difference(values)):
+        elif not any(_GLUED.search(cell[:100]) for cell in set(cells).difference(values)):
             by_width[len(cells)] += _digits(values)
     return max(by_width.values(), default=0)
 

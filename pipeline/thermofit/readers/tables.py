@@ -218,12 +218,13 @@ def with_whole_mass(table: Table, reading: Reading) -> Table:
     sign = -1 if last > first and re.search(r"(?i)loss|verlust", column.name) else 1
     reading.note(
         "mass-change",
-        f"Column '{column.header}' starts from zero, so it was read as a change from "
-        f"{whole:g} {pretty(column.unit)}.",
+        f"Column '{column.header}' starts from zero, so the sample's mass was taken as its "
+        f"change from {whole:g} {pretty(column.unit)}.",
     )
-    return _swapped(
-        table, column, replace(column, role="mass", values=whole + sign * column.values)
-    )
+    name, values = "Whole mass", whole + sign * column.values
+    added = replace(column, header=name, name=name, aliases=(), role="mass", values=values)
+    table = _swapped(table, column, replace(column, role=None))
+    return replace(table, columns=(*table.columns, added))
 
 
 def _swapped(table: Table, old: Column, new: Column) -> Table:

@@ -22,6 +22,8 @@ _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # Other programs use the same container as xls.
 _EXCEL_MARKS = (b"\x09\x08\x10\x00", *(w.encode("utf-16-le") for w in ("Workbook", "Encrypt")))
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
+_SHEET = re.compile(r"xl/worksheets/[^/]*\.xml")
+_ODS_ELEMENT = re.compile(rb"<table:(?:covered-)?table-(row|cell)([ /][^>]{0,2000}|)>")
 _CELL_ADDRESS = re.compile(
     rb'<(?:\w+:)?c [^>]{0,80}?r="([A-Z]{1,3})(\d{1,9})"[^>]{0,80}[^/>]?(?<!/)>'
 )
@@ -82,31 +84,45 @@ def _checked_archive(data: bytes, file: str) -> str:
                 refuse_binary(data, file)
             unpacked = sum(member.file_size for member in archive.infolist())
             limits.within(unpacked, limits.UNPACKED_BYTES, "bytes once unpacked", file)
-            for name in names:
-                if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                    _check_extent(archive.read(name), file)
+            extents = [_xlsx_extent(archive.read(n)) for n in names if _SHEET.fullmatch(n)]
+            if "content.xml" in names:
+                extents += map(_ods_extent, archive.read("content.xml").split(b"<table:table "))
     except InputError:
         raise
     except (*_ZIP_FAULTS, ValueError):
         raise _damaged(file) from None
+    for rows, columns in extents:
+        limits.within(columns, limits.COLUMNS, "columns", file)
+        limits.within(columns * rows, limits.SHEET_CELLS, "cells up to its last one", file)
     return "ods" if "content.xml" in names else "xlsx"
 
 
-def _check_extent(sheet: bytes, file: str) -> None:
-    """One far cell would have the whole rectangle up to it held in memory."""
+def _xlsx_extent(sheet: bytes) -> tuple[int, int]:
+    """The rows and columns up to the last cell, all of which would be held in memory."""
     letters, rows = {b"A"}, 0
     for address in _CELL_ADDRESS.finditer(sheet):
         letters.add(address[1])
         rows = max(rows, int(address[2]))
     last = max(letters, key=lambda name: (len(name), name))
-    columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
-    limits.within(columns, limits.COLUMNS, "columns", file)
-    limits.within(columns * rows, limits.CELLS, "cells up to its last one", file)
+    return rows, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
+
+
+def _ods_extent(sheet: bytes) -> tuple[int, int]:
+    """The same for a sheet whose rows and cells may each stand for many."""
+    row = column = rows = columns = 0
+    for element in _ODS_ELEMENT.finditer(sheet):
+        repeated = re.search(rb'-repeated="(\d{1,18})"', element[2])
+        count = int(repeated[1]) if repeated else 1
+        row, column = (row + count, 0) if element[1] == b"row" else (row, column + count)
+        if b"value-type" in element[2]:
+            rows, columns = row, max(columns, column)
+    return rows, columns
 
 
 def _cell_text(cell: Any) -> str:
     if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
+        text = repr(cell).removesuffix(".0")
+        return text + "0" if text[-4:-3] == "." else text  # so that 1.234 cannot mean 1234
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(cell.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"

@@ -145,7 +145,7 @@ _OTHER_SPELLINGS = {
     "atg": "ати",
     "psi": "psia",
     "K": "К kelvin degK",
-    "degC": "C С celsius",
+    "degC": "C С Cel celsius",
     "degF": "F fahrenheit",
 }
 SPELLINGS = {symbol: symbol for symbol in SYMBOLS} | {

@@ -10,7 +10,8 @@ from thermofit.readers.programme import key_values, metadata_of, stated_info
 from thermofit.readers.tables import build_table, deduce_units
 
 SIGNATURE = re.compile(
-    r"(?is)creation date ?:.*initial mass ?:|\btime\b[^\n]*furnace[^\n]*(?:\btg\b|heatflow)"
+    r"(?is)creation date ?:.{0,2000}initial mass ?:"
+    r"|\btime\b[^\n]{0,80}furnace[^\n]{0,200}(?:\btg\b|heatflow)"
 )
 _UNITS = {"time": "s", "furnace": "degC", "sample": "degC", "tg": "mg", "heatflow": "mW"}
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from thermofit.arrays import Array
+from thermofit.readers import limits
 from thermofit.readers.document import Content, Reading, RunInfo, Segment, Table
 from thermofit.readers.grid import Grid
 from thermofit.readers.layout import find_layout
@@ -32,6 +33,7 @@ _STEP_NAME = re.compile(r"(?i)(?:ramp|isothermal|equilibrate|jump|modulate|hi-re
 
 def read(grid: Grid, reading: Reading) -> Content | None:
     marks = [row for row, line in grid.text_lines() if line.lower() == "[step]"]
+    limits.within(len(marks), limits.TABLES, "steps", reading.file)
     bounds = sorted({0, *marks, len(grid)})
     blocks = [(grid, start, stop) for start, stop in pairwise(bounds)]
     if marks and marks[0] and len(grid.number_rows(0, marks[0], least=3)) < 3:
