@@ -83,7 +83,9 @@ def _combinations(
         gradient = gradient / gradient[lead]
         text, value, slope = _sum(names, gradient), gradient @ at, gradient
         drift = abs(gradient @ (there - at)) / (np.abs(gradient) @ np.abs(there - at))
-        if drift > 1e-5:
+        # A sum that stays zero, as a - 3*b does, is a ratio in disguise.
+        cancels = abs(value) < 1e-6 * (np.abs(gradient) @ np.abs(at)) and not objective.linear.all()
+        if drift > 1e-5 or cancels:
             logged = _logged_terms(gradient, at, there)
             if logged is None:
                 return []

@@ -11,6 +11,8 @@ from thermofit.fitting.basis import Basis
 from thermofit.fitting.confounding import confounded, loosely_bounded
 from thermofit.fitting.estimates import Estimates
 from thermofit.fitting.objective import Objective
+from thermofit.fitting.profile import Interval
+from thermofit.fitting.solver import Solution
 from thermofit.fitting.uncertainty import Uncertainty
 from thermofit.fitting.wording import counted, listed
 from thermofit.results import Finding
@@ -55,6 +57,31 @@ def diagnose(
         levers = residual_checks.high_leverage(basis)
     findings += _rows(objective, point, basis, wild, levers)
     return Diagnosis(tuple(findings), wild, levers)
+
+
+def search_findings(
+    objective: Objective, solution: Solution, found: Estimates, skip: Collection[str]
+) -> Iterator[Finding]:
+    if solution.left_start and "error-model" not in skip:
+        message = "A search found a better minimum than the starting values led to, and it is used."
+        yield Finding("info", "start-abandoned", message)
+    apart = [
+        f"{name} = {value:.4g}"
+        for name, value in (solution.second or {}).items()
+        if name in objective.names and _excludes(found.parameters[name].ci95, value)
+    ]
+    if apart and not found.loose:
+        yield Finding(
+            "warning",
+            "second-minimum",
+            f"Another solution, with {listed(apart)}, fits about as well, and the intervals do not "
+            "cover it. Rule one out with bounds, or add rows that tell them apart.",
+        )
+
+
+def _excludes(interval: Interval | None, value: float) -> bool:
+    low, high = interval or (None, None)
+    return (low is not None and value < low) or (high is not None and value > high)
 
 
 def _no_freedom(objective: Objective) -> Finding:
@@ -157,7 +184,7 @@ def _significance(objective: Objective, found: Estimates) -> Iterator[Finding]:
         )
 
 
-def _holds_zero(interval: tuple[float | None, float | None] | None) -> bool:
+def _holds_zero(interval: Interval | None) -> bool:
     low, high = interval or (None, None)
     return low is not None and high is not None and low <= 0 <= high and low < high
 
@@ -194,7 +221,7 @@ def _rows(
         )
     if levers.any():
         yield Finding(
-            "warning" if residual_checks.decide_alone(basis, levers) else "info",
+            "warning" if residual_checks.widening_without(basis, levers).max() > 4 else "info",
             "high-leverage",
             f"High leverage at {named(levers, basis.leverage)}: the fit follows such a row almost "
             "wherever it lies, so an error in it would not show. Repeat it, or measure near it.",

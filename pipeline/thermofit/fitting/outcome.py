@@ -7,7 +7,7 @@ import numpy as np
 
 from thermofit.arrays import Array
 from thermofit.fitting.basis import basis_at
-from thermofit.fitting.diagnosis import ALL_CHECKS, diagnose
+from thermofit.fitting.diagnosis import ALL_CHECKS, diagnose, search_findings
 from thermofit.fitting.estimates import Estimates, estimates, stored_covariance
 from thermofit.fitting.objective import Objective
 from thermofit.fitting.problem import Problem
@@ -114,10 +114,7 @@ def _judged(objective: Objective, solution: Solution, blank: Fit, skip: Collecti
     errors = estimate(objective, point, basis)
     found = estimates(objective, point, basis, errors, "profile" not in skip)
     diagnosis = diagnose(objective, point, basis, errors, found, skip)
-    findings = diagnosis.findings
-    if solution.left_start and "error-model" not in skip:
-        message = "The starting values led to a worse minimum than a search found, so that is used."
-        findings += (Finding("info", "start-abandoned", message),)
+    findings = (*diagnosis.findings, *search_findings(objective, solution, found, skip))
     verdict: Verdict = "ok" if all(f.level == "info" for f in findings) else "caution"
     validity = _validity(problem)
     shape = objective.observed.shape

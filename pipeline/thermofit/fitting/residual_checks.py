@@ -73,16 +73,21 @@ def _noise_profile(objective: Objective, point: Array, residuals: Array) -> tupl
 
 
 def high_leverage(basis: Basis) -> Array:
-    """Rows that mostly set their own fitted value, and have thrice the usual say."""
+    """Rows that mostly set their own fitted value, and on which a standard error depends."""
     leverage = basis.leverage
-    return leverage > max(0.5, 3 * basis.rank / leverage.size) if basis.rank else leverage > 1
+    usual = leverage.mean()
+    high = (leverage > max(0.5, 3 * usual)) | (leverage > max(0.95, 2 * usual))
+    high[high] = widening_without(basis, high) > 1.7
+    return high
 
 
-def decide_alone(basis: Basis, rows: Array) -> bool:
-    """Whether losing one of these rows would make a standard error four times as large."""
-    pulls = (basis.directions[rows] @ basis.gain.T) ** 2
-    room = np.maximum(1 - basis.leverage[rows], 1e-12)[:, None]
-    return bool((pulls / room > 15 * np.einsum("ij,ij->i", basis.gain, basis.gain)).any())
+def widening_without(basis: Basis, rows: Array) -> Array:
+    """For each of these rows, the most that a standard error would grow if it were lost."""
+    variances = np.einsum("ij,ij->i", basis.gain, basis.gain)
+    shares = (basis.directions[rows] @ basis.gain.T) ** 2 / np.where(variances > 0, variances, 1.0)
+    return np.sqrt(
+        1 + shares.max(axis=1, initial=0.0) / np.maximum(1 - basis.leverage[rows], 1e-12)
+    )
 
 
 def trend(objective: Objective, point: Array, basis: Basis, errors: Uncertainty) -> str | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import partial
-from itertools import combinations
 
 import numpy as np
 
@@ -24,17 +23,24 @@ def given_trials(objective: Objective) -> list[Trial]:
     needed = {u.name for u in objective.problem.free if not u.linear}
     starts = [own, *({**own, **start} for start in objective.problem.starts)]
     points = [_point(objective, start) for start in starts if needed <= start.keys()]
-    return (
-        map_tasks(partial(_descend_from, objective), points)
-        if points[1:]
-        else [_descend_from(objective, point) for point in points]
-    )
+    if len(points) == 1:
+        return [_descend_from(objective, points[0])]
+    return map_tasks(partial(_descend_from, objective), points)
 
 
-def search(objective: Objective, known: list[Trial], descents: int, patient: bool) -> list[Trial]:
-    """Further trials; unless ``patient``, it stops once the best has been reached often enough."""
+def usual_effort(problem: Problem) -> int:
+    """The most descents that a search makes; a formula is cheap, and gets more."""
+    nonlinear = max(sum(not unknown.linear for unknown in problem.free), 1)
+    return min(nonlinear * (8 if problem.draw is None else 24), 160)
+
+
+def search(objective: Objective, known: list[Trial]) -> list[Trial]:
+    """Further trials, until the best has been reached often enough."""
+    problem = objective.problem
+    descents = problem.search or usual_effort(problem)
+    patient = bool(problem.search) and problem.draw is None  # blind draws confirm little
     scout = _thinned(objective)
-    found = [trial if scout is objective else _projected(scout, trial.point) for trial in known]
+    found = [trial if scout is objective else projected(scout, trial.point) for trial in known]
     nonlinear = sum(not unknown.linear for unknown in objective.problem.free)
     for first in range(0, descents, _BATCH):
         best = min(found, key=lambda trial: trial.rss, default=None)
@@ -72,53 +78,19 @@ def plainest(objective: Objective, trials: list[Trial]) -> Trial:
     return next(t for t, bend in zip(equals, bends, strict=True) if not bend > 1.5 * min(bends))
 
 
-def canonical(objective: Objective, trial: Trial) -> Trial:
-    """Of a minimum's mirror images, the nearest to the start; else positive and rising values."""
-    moving = np.flatnonzero(~objective.linear).tolist()
-    if len(moving) > 8:
-        return trial
-    starts = np.array([np.nan if u.start is None else u.start for u in objective.problem.free])
-
-    def oddness(point: Array) -> tuple[float, ...]:
-        at, start = point[moving], starts[moving]
-        distance = np.log(np.abs(at / start)) ** 2
-        wrong_signs = int(np.sum((at < 0) != (start < 0)))
-        return wrong_signs, round(distance[np.isfinite(distance)].sum(), 9), *np.abs(at)
-
-    for _ in moving:
-        before = trial
-        for order, signs in _mirrors(moving, trial.point.size):
-            image = trial.point[order] * signs
-            inside = ((image >= objective.low) & (image <= objective.high))[moving].all()
-            if inside and oddness(image) < oddness(trial.point):
-                mirrored = _projected(objective, image)
-                if (
-                    abs(mirrored.rss - trial.rss)
-                    <= 1e-9 * trial.rss + (1e-13 * objective.size) ** 2
-                ):
-                    trial = mirrored
-        if trial is before:
-            break
-    return trial
-
-
-def _mirrors(moving: list[int], size: int) -> list[tuple[Array, Array]]:
-    """Orders and signs: one or two signs flipped, and one or two pairs exchanged."""
-    pairs = list(combinations(moving, 2))
-    mirrors = []
-    for flipped in [*combinations(moving, 1), *pairs]:
-        signs = np.ones(size)
-        signs[list(flipped)] = -1.0
-        mirrors.append((np.arange(size), signs))
-    alike = [
-        (a, b) for a, b in combinations(pairs, 2) if a[1] - a[0] == b[1] - b[0] and a[1] != b[0]
-    ]
-    for swaps in [*combinations(pairs, 1), *alike]:
-        order = np.arange(size)
-        for one, other in swaps:
-            order[[one, other]] = other, one
-        mirrors.append((order, np.ones(size)))
-    return mirrors
+def close_second(objective: Objective, trials: list[Trial], best: Trial) -> Trial | None:
+    """A different curve that fits within the noise of the best one."""
+    spare = objective.observed.size - best.point.size
+    if best.residuals is None or spare < 1 or best.rss < (1e-9 * objective.size) ** 2:
+        return None
+    noise = best.rss / spare
+    for trial in sorted(trials, key=lambda trial: trial.rss):
+        # Within one bowl, the squared distance between two curves equals the rise in the sum.
+        if trial.residuals is not None and best.rss <= trial.rss < best.rss + 4 * noise:
+            gap = trial.residuals - best.residuals
+            if gap @ gap > trial.rss - best.rss + 4 * noise:
+                return trial
+    return None
 
 
 def _confirmed(objective: Objective, found: list[Trial], given: int, nonlinear: int) -> bool:
@@ -216,7 +188,8 @@ def _point(
     return np.clip(np.where(objective.log & (point <= 0), 1.0, point), low, high)
 
 
-def _projected(objective: Objective, point: Array) -> Trial:
+def projected(objective: Objective, point: Array) -> Trial:
+    """The point with its linear unknowns solved, under relative errors too."""
     direct = objective.in_direct_form()
     trial = project(direct, point)
     return trial if direct is objective else project(objective, trial.point)

@@ -16,7 +16,7 @@ from thermofit.fitting.sandwich import Spread
 
 FEWEST_ROWS = 12
 _LEVEL = 0.007  # the chance of a false alarm in each test
-_SHORT_LEVEL = 0.025  # a short series needs a keener test: what it misses is large enough to matter
+_SHORT_LEVEL = 0.02  # a short series needs a keener test: what it misses is large enough to matter
 _SLOW_WAVES = 160  # of a typical run; faster ones are taken at their measured power
 
 
@@ -50,7 +50,7 @@ def is_correlated(basis: Basis, residuals: Array, runs: list[Array]) -> bool:
     products = np.concatenate([residuals[rows[1:]] * residuals[rows[:-1]] for rows in runs])
     uneven = np.linalg.norm(products - products.mean()) / (residuals @ residuals)
     stderr = max(np.sqrt(pairs / (residuals.size * (dof + 2))), uneven)
-    level = _SHORT_LEVEL if pairs < 80 else _LEVEL
+    level = _SHORT_LEVEL if pairs < 40 else _LEVEL
     if neighbour_correlation(residuals, runs) - expected > -ndtri(level) * stderr:
         return True
     return _has_slow_waves(basis, residuals, runs)

@@ -9,9 +9,10 @@ from thermofit.fitting import robust
 from thermofit.fitting.basis import basis_at
 from thermofit.fitting.descent import Trial
 from thermofit.fitting.linear import column_norms, linear_solution
+from thermofit.fitting.mirrors import canonical
 from thermofit.fitting.objective import Objective
 from thermofit.fitting.problem import Problem
-from thermofit.fitting.search import canonical, given_trials, plainest, search, ties
+from thermofit.fitting.search import close_second, given_trials, plainest, search, ties
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Solution:
     cause: str  # why it did not converge
     fitted: Array
     left_start: bool = False  # the search found a deeper minimum than the start led to
+    second: dict[str, float] | None = None  # another minimum, as good within the noise
 
 
 def solve(problem: Problem) -> Solution:
@@ -53,7 +55,10 @@ def _unusable(objective: Objective) -> str:
     for fault, rows in faults.items():
         if rows.any():
             return f"{fault} ({problem.label(int(rows.argmax()))})"
-    return "" if np.isfinite(objective.size) else "the observations are too large to be squared"
+    largest = np.abs(objective.weights * objective.target).max()
+    if largest > 1e140 or 0 < largest < 1e-140:
+        return "the observations are too large or too small to be squared"
+    return ""
 
 
 def _failure(objective: Objective, cause: str) -> Solution:
@@ -86,24 +91,29 @@ def _least_squares(objective: Objective) -> Solution:
             point = linear_solution(terms, target, objective.low, objective.high)
         return _solution(objective, point)
     given = given_trials(objective)
-    first = min(given, key=lambda trial: trial.rss, default=None)
     effort = objective.problem.search
-    if first is not None and not effort:
-        solution = _converge(objective, first)
+    if given and not effort:
+        solution = _converge(objective, min(given, key=lambda trial: trial.rss))
         if effort == 0 or _sound(objective, solution):
             return solution
-    nonlinear = sum(not unknown.linear for unknown in objective.problem.free)
-    closed_form = objective.problem.draw is not None
-    descents = effort or min(8 * max(nonlinear, 1) * (3 if closed_form else 1), 160)
-    found = search(objective, given, descents, patient=bool(effort) and not closed_form)
-    best = plainest(objective, given + found)
+    return _searched(objective, given)
+
+
+def _searched(objective: Objective, given: list[Trial]) -> Solution:
+    trials = given + search(objective, given)
+    best = plainest(objective, trials)
+    second = close_second(objective, trials, best)
+    first = min(given, key=lambda trial: trial.rss, default=None)
     stayed = first is not None and ties(objective, first.rss, best.rss)
     if first is not None and stayed:
         best = first
-    if closed_form and np.isfinite(best.rss):
+    if objective.problem.draw is not None and np.isfinite(best.rss):
         best = canonical(objective, best)
-    solution = _converge(objective, best)
-    return replace(solution, left_start=first is not None and not stayed)
+    return replace(
+        _converge(objective, best),
+        left_start=first is not None and not stayed,
+        second=None if second is None else objective.values(second.point),
+    )
 
 
 def _sound(objective: Objective, solution: Solution) -> bool:

@@ -9,12 +9,13 @@ from thermofit.fitting.wording import listed
 from thermofit.results import Finding, worst
 from thermofit.studies.formula import report
 from thermofit.studies.formula.comparisons import add_rivals, check_rivals, error_model_doubts
-from thermofit.studies.formula.equation import read_equation
+from thermofit.studies.formula.equation import Equation, read_equation
 from thermofit.studies.formula.names import check_declared
 from thermofit.studies.formula.sample import Sample
 from thermofit.studies.formula.settings import Settings
 from thermofit.studies.formula.sharing import fit_together
 from thermofit.studies.formula.single import Fitted, fit_sample
+from thermofit.studies.formula.undefined import poles
 from thermofit.studies.shared.next_runs import add_next_runs
 from thermofit.studies.study import Analysis
 
@@ -39,12 +40,25 @@ def fit_samples(settings: Settings, samples: Sequence[Sample], analysis: Analysi
     else:
         fits = [fit_sample(equation, sample, settings) for sample in samples]
         fits = [_doubted(one, error_model_doubts(equation, one)) for one in fits]
+    fits = [_doubted(one, _pole_doubts(equation, one)) for one in fits]
     _record(analysis, fits, joint=bool(settings.shared))
     report.add_report(analysis, equation, fits)
     if rivals:
         add_rivals(analysis, fits, rivals, settings)
     _suggest_runs(analysis, fits, settings)
     return fits
+
+
+def _pole_doubts(equation: Equation, fitted: Fitted) -> list[Finding]:
+    values = {**fitted.sample.columns, **fitted.fit.values}
+    found = poles(equation.right, values, equation.parameters)
+    if not found:
+        return []
+    message = (
+        f"The fitted curve runs to infinity between the rows, where {found[0]} is zero. "
+        "Keep that point outside the data with bounds, or use another form."
+    )
+    return [Finding("warning", "pole-in-range", message)]
 
 
 def _doubted(fitted: Fitted, warnings: Sequence[Finding]) -> Fitted:

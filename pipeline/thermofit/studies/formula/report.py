@@ -117,9 +117,20 @@ def _constants(stored: Fit) -> str:
         if parameter.status == "undetermined":
             texts.append(f"{name} undetermined")
         elif parameter.status != "fixed":
-            error = f" ± {parameter.stderr:.2g}" if parameter.stderr else ""
-            texts.append(f"{name} = {parameter.value:.5g}{error}")
+            texts.append(f"{name} = {_rounded(parameter.value or 0.0, parameter.stderr)}")
     return f" gives {listed(texts, most=4)}" if texts else ""
+
+
+def _rounded(value: float, stderr: float | None) -> str:
+    """To the second digit of the standard error.
+
+    >>> _rounded(22.1696, 18.66), _rounded(2.0, 1e-15)
+    ('22 ± 19', '2')
+    """
+    if not stderr or stderr < 1e-8 * abs(value):
+        return f"{value:.8g}"
+    places = 1 - int(np.floor(np.log10(stderr)))
+    return f"{round(value, places):.10g} ± {round(stderr, places):g}"
 
 
 def _method(fits: Sequence[Fitted]) -> list[str]:

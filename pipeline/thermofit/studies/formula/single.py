@@ -6,6 +6,7 @@ import numpy as np
 
 from thermofit.arrays import Array
 from thermofit.fitting import Outcome, Problem, Unknown, expression_problem, fit, solve
+from thermofit.fitting.search import usual_effort
 from thermofit.fitting.wording import listed
 from thermofit.results import Finding, Fit, Scatter
 from thermofit.studies.formula.dimensions import parameter_units
@@ -13,7 +14,6 @@ from thermofit.studies.formula.equation import Equation
 from thermofit.studies.formula.sample import Sample
 from thermofit.studies.formula.settings import Settings
 
-_DESCENTS = 24  # for each nonlinear parameter, at most
 _PLAINLY_CORRELATED = 0.5
 
 
@@ -62,11 +62,10 @@ def problem_of(equation: Equation, sample: Sample, settings: Settings) -> Proble
     )
     smooth = any(_follows_on(column) for column in problem.inputs.values())
     # Even a start that converges may have led to the wrong minimum, so the search always runs.
-    nonlinear = sum(not unknown.linear for unknown in problem.free)
     return replace(
         problem,
         ordered=smooth if sample.ordered is None else sample.ordered,
-        search=min(_DESCENTS * nonlinear, 160),
+        search=usual_effort(problem),
     )
 
 
@@ -110,7 +109,7 @@ def described(bare: Fit, equation: Equation, sample: Sample) -> Fit:
         bare,
         equation=equation.text,
         latex=equation.latex,
-        title=f"Group {sample.label}" if sample.label else "",
+        title=f"Group {sample.label}" if sample.label else "Fitted equation",
         model=model,
         scatter=scatter,
     )
@@ -138,8 +137,8 @@ def _with_order_judged(problem: Problem) -> Problem:
     steps = np.diff(problem.observed)
     if problem.observed.size < 20 or (steps >= 0).all() or (steps <= 0).all():
         return problem  # sorting by the response would correlate any residuals
-    solution = solve(problem)
+    solution = solve(replace(problem, search=None))
     if not solution.converged:
         return problem
     ordered = _follows_on(problem.observed - solution.fitted)
-    return replace(problem.starting_at(solution.values), ordered=ordered)
+    return replace(problem, ordered=ordered)

@@ -1,12 +1,38 @@
-"""Rows on which a formula has no value, whatever its parameters."""
+"""Where a formula has no value: on some rows whatever its parameters, or between the rows."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from thermofit.arrays import Array
 from thermofit.expressions import Binary, Call, Node, evaluate, names, to_text
 from thermofit.expressions.tree import children
+
+# These take an infinite argument to a finite limit, as exp(-b/t) does at t = 0.
+_LIMITING = ("exp", "arctan", "tanh", "erf", "erfc")
+
+
+def poles(
+    node: Node, values: Mapping[str, Array | float], parameters: Collection[str]
+) -> list[str]:
+    """Fitted divisors that change sign among the rows.
+
+    >>> from thermofit.expressions import parse
+    >>> poles(parse("1/(x - b)"), {"x": np.array([0.0, 2.0]), "b": 1.0}, ["b"])
+    ['x - b']
+    """
+    if isinstance(node, Call) and node.function in _LIMITING[1:]:
+        return []
+    found = [pole for child in children(node) for pole in poles(child, values, parameters)]
+    if isinstance(node, Binary) and node.operator == "/" and set(names(node.right)) & {*parameters}:
+        top, bottom = np.broadcast_arrays(evaluate(node.left, values), evaluate(node.right, values))
+        # Where the top changes sign with it, as in sin(b*x)/(b*x), the quotient may stay finite.
+        if bottom.min() < 0 < bottom.max():
+            below = np.where(bottom < 0, bottom, -np.inf).argmax()
+            above = np.where(bottom > 0, bottom, np.inf).argmin()
+            if top[below] * top[above] > 0:
+                found.append(to_text(node.right))
+    return found
 
 
 def undefined_rows(node: Node, columns: Mapping[str, Array]) -> dict[str, Array]:
@@ -18,8 +44,7 @@ def undefined_rows(node: Node, columns: Mapping[str, Array]) -> dict[str, Array]
     """
     if _is_data(node, columns):
         return _struck(f"{to_text(node)} is not defined", ~np.isfinite(evaluate(node, columns)))
-    if isinstance(node, Call) and node.function in ("exp", "arctan", "tanh", "erf", "erfc"):
-        # These take an infinite argument to a finite limit, as exp(-b/t) does at t = 0.
+    if isinstance(node, Call) and node.function in _LIMITING:
         inner = undefined_rows(node.arguments[0], columns)
         return {cause: rows for cause, rows in inner.items() if not cause.endswith(" is zero")}
     faults: dict[str, Array] = {}
