@@ -29,6 +29,7 @@ from thermofit.studies.study import Analysis
 
 MOST_GROUP_CHARTS = 6
 LOG_AXIS_SPAN = 4.0
+LAST_COLOUR = 7  # overlays take colours from the end, and runs from the start
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def _section(name: str, fitted: FittedLaw, overlays: Sequence[Overlay]) -> Secti
     ]
     axis = _axis(law, law.response, law.observed)
     others = [
-        series("points", law.observed, item.values, item.name, colour=9 - place)
+        series("points", law.observed, item.values, item.name, colour=LAST_COLOUR - place)
         for place, item in enumerate(overlays)
     ]
     marking: dict[str, Any] = {"groups": law.runs, "flagged": fitted.flagged}
@@ -151,7 +152,9 @@ def _group_chart(name: str, fitted: FittedLaw, group: str, overlays: Sequence[Ov
         *point_series(x, law.observed * moved, law.runs, fitted.flagged, "measured"),
     ]
     for place, item in enumerate(overlays):
-        drawn.append(series("points", x, item.values * moved, item.name, colour=9 - place))
+        drawn.append(
+            series("points", x, item.values * moved, item.name, colour=LAST_COLOUR - place)
+        )
     others = ", ".join(f"{key} = {value:.4g}" for key, value in middle.items() if key != group)
     # On two logarithmic axes a power law is a straight line.
     x_axis = _axis(law, group, x)
