@@ -45,6 +45,13 @@ def test_only_what_changed_is_run_again(lab, capsys):
     assert re.findall(r"\[\d/\d\] (\w+)", capsys.readouterr().err) == ["second"]
 
 
+def test_a_file_with_no_table_is_reported_and_the_study_stays_current(lab):
+    lab.write("data/raw/first/remarks.txt", "The rig was cleaned beforehand.\n")
+    run_here(lab)
+    assert lab.published() == {"first", "second"}
+    assert "skipped: remarks.txt" in lab.read("reports/first/report.html")
+
+
 def test_a_study_that_was_not_rerun_is_never_shown_with_its_old_result(lab):
     run_here(lab)
     lab.write("data/raw/second/a.csv", line_csv(5))

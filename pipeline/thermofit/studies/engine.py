@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from thermofit import __version__
 from thermofit.errors import InputError
-from thermofit.readers import Document, ReadOptions, read_file
+from thermofit.readers import Document, ReadOptions, read_files
 from thermofit.results import Finding, Provenance, Result, SourceFile
 from thermofit.results.page import FileSummary, Page
 from thermofit.results.strict_json import plain
@@ -33,8 +33,7 @@ def read_documents(paths: Sequence[Path], settings: StudySettings) -> tuple[Docu
                 f"Two files are called '{path.name}', and results name each run by its file. "
                 "Rename one."
             )
-    options = ReadOptions.of(settings)
-    return tuple(read_file(by_name[name], options) for name in sorted(by_name))
+    return read_files([by_name[name] for name in sorted(by_name)], ReadOptions.of(settings))
 
 
 def run_study(study: Study[Any], block: Mapping[str, Any], simulated: bool) -> tuple[Result, Page]:

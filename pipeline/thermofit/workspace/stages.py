@@ -9,7 +9,7 @@ import json
 import os
 import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -93,6 +93,8 @@ def fit(
             raise InputError(f"It builds on study '{upstream.study}', which failed. Mend that one.")
         study = Study(name, params.settings(name), documents, upstream)
         result, page = run_study(study, block, ingested.simulated)
+        # With the files that held no table, so that the result can be checked against its folder.
+        result = replace(result, provenance=replace(result.provenance, files=ingested.files))
     except Exception as error:
         result, page = failed(name, block, ingested, _cause(error)), Page(name)
     paths = StudyPaths.of(name)
