@@ -100,7 +100,7 @@ def _answer(analysis: Analysis, judgement: Judgement) -> str:
 
 
 def _outlook(analysis: Analysis, forecast: Forecast, course: Course) -> str:
-    row, (expected, earliest, _) = analysis.tables["limit"][0], forecast.reached()
+    row, (expected, earliest, _) = analysis.tables["limit"][0], forecast.reached
 
     def day(name: str) -> str:
         time = row[name]

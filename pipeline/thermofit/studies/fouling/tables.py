@@ -80,7 +80,7 @@ def add_reference(analysis: Analysis, course: Course) -> None:
 
 def forecast_ages(forecast: Forecast, course: Course, horizon: float | None) -> Array:
     """From the end of the log to the horizon: by default the longest cycle, or past the limit."""
-    now, expected = course.age[-1], forecast.reached()[0] or 0.0
+    now, expected = course.age[-1], forecast.reached[0] or 0.0
     return now + np.linspace(
         0, horizon or max(course.age.max(), 1.1 * expected - now), FORECAST_ROWS
     )
@@ -99,7 +99,7 @@ def add_forecast(analysis: Analysis, forecast: Forecast, course: Course, ages: A
     names = ("time", "earliest", "latest")
     days = {
         name: [None] if age is None else stamps(np.array([origin + age]))
-        for name, age in zip(names, forecast.reached(), strict=True)
+        for name, age in zip(names, forecast.reached, strict=True)
     }
     columns, units = conductances(course, {"": np.array([forecast.limit])})
     rows = {**days, "rf": [forecast.limit - forecast.clean], **columns}

@@ -128,9 +128,9 @@ def frozen(signal: Array) -> Array:
     A coarse or a controlled reading repeats often, and so has to repeat for longer.
     """
     starts = np.flatnonzero(np.r_[True, np.diff(signal) != 0])
-    if len(starts) < 20:
-        return np.zeros(len(signal), dtype=bool)
     lengths = np.diff(np.r_[starts, len(signal)])
+    if len(starts) < 20 or lengths.max() <= SHORTEST_FREEZE:
+        return np.zeros(len(signal), dtype=bool)
     usual = np.minimum(lengths, np.quantile(lengths, 0.99, method="lower")).mean()
     # Twice the longest run that chance would give once in a hundred such logs.
     by_chance = np.log(100 * len(starts)) / -np.log(max(1 - 1 / usual, 1e-9))
