@@ -6,7 +6,7 @@ import pytest
 from tests.readers.checks import bits
 from tests.readers.test_vendors import NETZSCH_GERMAN, trios_workbook
 from thermofit.errors import InputError
-from thermofit.readers import load_documents, save_documents
+from thermofit.readers import load_documents, read_files, save_documents
 
 LOG = "Time;T (°C);note;when\n2024-01-01 00:00Z;20,1;ä;01/02/2024\n;Bad;;02/02/2024\n"
 
@@ -44,3 +44,10 @@ def test_people_get_si_tables_and_a_record(documents, tmp_path):
 def test_a_missing_store_says_what_to_run(tmp_path):
     with pytest.raises(InputError, match="ingest"):
         load_documents(tmp_path)
+
+
+def test_every_bit_of_the_instruments_files_comes_back(real, tmp_path):
+    paths = [path for path in sorted(real.glob("instruments/*")) if "ruined" not in path.name]
+    documents = read_files(paths)
+    save_documents(documents, tmp_path)
+    assert bits(load_documents(tmp_path)) == bits(documents)

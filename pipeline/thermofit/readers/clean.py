@@ -3,6 +3,7 @@
 At the first thing out of the ordinary it gives up, and the general reader starts afresh.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -97,7 +98,8 @@ def _parse(data: bytes, grid: Grid, layout: Layout) -> list[Any] | None:
     last = data[data.rfind(b"\n", 0, end) + 1 : end].decode("utf-8", "replace")
     if is_footer([cell.strip('" ') for cell in last.split(grid.separator)], numeric[0]):
         return None
-    return [_values(column) for column in parsed.columns]
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(_values, parsed.columns))
 
 
 def _type_of(start: cells.Cells) -> Any:

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -31,7 +32,9 @@ def read_file(path: str | PathLike[str], options: ReadOptions | None = None) -> 
     path = Path(path)
     reading = Reading(path.name, options or ReadOptions())
     data = _bytes_of(path)
-    content, encoding = read_clean(data, reading) or _read_any(data, reading)
+    with ThreadPoolExecutor(1) as beside:
+        hashing = beside.submit(hashlib.sha256, data)
+        content, encoding = read_clean(data, reading) or _read_any(data, reading)
     tables = tuple(with_whole_mass(table, reading) for table in content.tables if table.rows)
     if not tables:
         raise NoTableError(
@@ -39,7 +42,7 @@ def read_file(path: str | PathLike[str], options: ReadOptions | None = None) -> 
             "set 'separator', 'header_line' or 'encoding'."
         )
     _note_dropped(tables, reading)
-    digest = hashlib.sha256(data).hexdigest()
+    digest = hashing.result().hexdigest()
     notes = tuple(dict.fromkeys(reading.notes))
     return Document(path.name, digest, content.format, encoding, content.metadata, tables, notes)
 

@@ -1,13 +1,14 @@
 """A column's header, taken apart into its name and its unit."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from thermofit.units import is_unit, normalise, si_unit
 
 _BRACKETED = re.compile(r"(.*?)[\s,/_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\})")
 _INNER = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]\s*(\S.*)")
+_RUSSIAN = re.compile("(?i)[ыэъё]|время|срок|скорост|расход|возраст")
 _DIVIDER = re.compile(r"\s*[,;/]\s*|\s+in\s+|\s+|_")
 _MANGLED_DEGREE = re.compile(
     r"(?<![^\W\d])(?:[^\x00-\x7f°а-яА-Яµμ]{1,3}|\?{1,2})(?=[CС](?![^\W\d]))"
@@ -74,6 +75,14 @@ def read_heading(header: str, unit_cell: str = "") -> Heading:
     ('Витрата', 'm^3/h')
     """
     header = mend_signs(" ".join(header.split()))[:300]
+    heading = _with_unit(header, unit_cell)
+    # An hour in Ukrainian is a year in Russian.
+    if re.search(r"(?i)\bгод\b", heading.header) and _RUSSIAN.search(heading.name):
+        return replace(heading, unit=re.sub(r"\bh\b", "year", heading.unit))
+    return heading
+
+
+def _with_unit(header: str, unit_cell: str) -> Heading:
     own = _bracketed(header) or _suffixed(header) or _inner(header) or Heading(header, header)
     below = unit_in_cell(unit_cell) if unit_cell else ""
     unit = unit_cell if below is None else below

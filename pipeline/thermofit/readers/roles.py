@@ -43,7 +43,7 @@ _OUT = (
 )
 _FLOW = r"(?:flow|flowrate|mdot|m|v|q|g|f|w|durchfluss|(?:massen|volumen)strom|расход|витрата)"
 _FILLER = re.compile(
-    rf"\b(?:{_TEMP}|t|т|side|stream|water|fluid|rate|mass|volume|volumetric|dot|of|the|at|seite|wasser|am"
+    rf"\b(?:{_TEMP}|t\d?|т|side|stream|water|fluid|rate|mass|volume|volumetric|dot|of|the|at|seite|wasser|am"
     r"|на|воды|води|вода|теплоносителя|теплоносія|сторон\w+|контура?|массовый|масова)\b"
 )
 _ZONE = rf"(?:{_T} ?)?(?:{{}})(?: ?{_T})?(?: ?\d+)?"
@@ -51,7 +51,7 @@ _ZONE = rf"(?:{_T} ?)?(?:{{}})(?: ?{_T})?(?: ?\d+)?"
 # For each role, names from the surest to the least sure. A "!" marks those that need a unit.
 _NAMES = {
     "time": (
-        r"zeit|время|час|(?:elapsed|run|test) time|time elapsed|elapsed|messzeit|temps",
+        r"time|zeit|время|час|(?:elapsed|run|test) time|time elapsed|elapsed|messzeit|temps",
         r"date ?(?:and )?time\b.*|time ?stamp\b.*|zeitstempel|datum (?:und )?(?:uhr)?zeit"
         r"|дата (?:и |і |та )?(?:время|час)|метка времени|мітка часу|(?:local|utc) time"
         r"|time (?:utc|local)",
@@ -59,7 +59,7 @@ _NAMES = {
         r"!t|τ|tau|duration|тривалість|продолжительность|hours?|days?|minutes?|seconds?",
     ),
     "temperature": (
-        rf"{_SAMPLE} ?{_T}|{_T} ?{_SAMPLE}",
+        rf"{_SAMPLE} ?{_T}|{_T} ?(?:der |of )?{_SAMPLE}",
         _TEMP,
         rf"!ts|{_SAMPLE}",
         r"!t|т",
@@ -67,10 +67,10 @@ _NAMES = {
     "furnace_temperature": (rf"{_FURNACE} ?{_T}|{_T} ?{_FURNACE}", rf"!tr|{_FURNACE}"),
     "mass": (
         rf"(?:(?:{_SAMPLE}|unsubtracted|residual|remaining) ?)?{_MASS}(?: (?:{_SAMPLE}|subtr|\d))?",
-        rf"(?:normali[sz]ed|relative) {_MASS}|{_MASS} (?:percent|pct|fraction)|restmasse",
+        rf"(?:normali[sz]ed|relative) {_MASS}|{_MASS} (?:percent|pct|fraction|remaining)|restmasse",
         r"!m",
     ),
-    "heat_flow": (rf"(?:(?:unsubtracted|normali[sz]ed) )?{_HEAT}{_HEAT_WORDS}", r"!hf"),
+    "heat_flow": (rf"(?:(?:unsubtracted|normali[sz]ed) )?{_HEAT}{_HEAT_WORDS}", r"!hf|heat flux"),
     "dta": (rf"(?:s?dta|дта){_HEAT_WORDS}", r"!temperature difference"),
     "segment": (r"segment|сегмент|abschnitt",),
     "power": (
@@ -92,6 +92,7 @@ _STREAMS = {
     for side, which in (("hot", _HOT), ("cold", _COLD))
     for what, port in (("in", _IN), ("out", _OUT), ("flow", _FLOW))
 }
+_SYMBOL_AFTER_NAME = re.compile(r"^(time|temperature|weight|mass|heat flow.*) [tqwm]$")
 _CHOSEN, _SURE, _ANY_DATES = -2, -1, 9
 
 
@@ -106,7 +107,7 @@ def recognise(name: str, unit: str) -> tuple[str, int] | None:
     >>> recognise("Температура образца", "degC")[0], recognise("t", "min")[0]
     ('temperature', 'time')
     """
-    words = _words(name)
+    words = _SYMBOL_AFTER_NAME.sub(r"\1", _words(name))
     base = si_unit(unit) if unit and is_unit(unit) else None
     for role, units in ROLE_UNITS.items():
         if folded(name) == folded(role):
