@@ -66,5 +66,5 @@ def network_log(seed):
     names = [name for section in rig.names.values() for name in section]
     log = pd.DataFrame(rows, columns=["time", "power", *names])
     log[names] += random.normal(0, 0.3, 6) + 0.04 * random.standard_t(4, (len(log), 6))
-    log["power"] += random.normal(0.1, 0.15, len(log))
+    log["power"] += random.normal(0.03, 0.15, len(log))
     return log[random.random(len(log)) < 0.6], rig

@@ -163,3 +163,7 @@ def test_a_slow_runaway_at_the_last_step_is_dryout(tmp_path):
     for name in Rig().names["evaporator"]:
         log.loc[last, name] += np.linspace(0, 1.5, last.sum())
     assert_truth(analyse(log, Rig(), tmp_path), Rig())
+
+
+def test_a_rig_that_warms_as_a_whole_has_no_plateau(tmp_path):
+    assert run(Rig(drift=60), tmp_path)["tables"]["plateaus"] == []

@@ -15,9 +15,9 @@ from thermofit.studies.heatpipe.reading import Recording
 from thermofit.studies.heatpipe.run import Run, Step
 from thermofit.studies.heatpipe.sensors import Fault
 from thermofit.studies.heatpipe.settings import SECTIONS, Settings
-from thermofit.studies.heatpipe.settling import Context, Settling, settle
+from thermofit.studies.heatpipe.settling import Settling
+from thermofit.studies.heatpipe.steadiness import SURELY_SETTLED, judge_holds
 
-SURELY_SETTLED = 180.0  # s; a shorter hold counts only if the drop was seen to respond
 _SPANS = (("evaporator", "condenser"), ("evaporator", "adiabatic"), ("adiabatic", "condenser"))
 
 
@@ -181,32 +181,8 @@ def _steps(rig: _Rig, holds: Sequence[slice]) -> list[Step]:
     holds = [slice(rows.start, rows.stop - (rows.stop - rows.start > 20)) for rows in holds]
     sink = rig.readings @ rig.weights["condenser"]
     drop = rig.readings @ rig.weights["evaporator"] - sink
-    noise = sample_noise(drop)
-
-    def judge(rows: slice, two_lags: bool) -> Settling:
-        before = float(np.mean(drop[max(rows.start - 3, 0) : max(rows.start, 1)]))
-        # The evaporator lags a drifting sink, so a little of that drift shows in the drop.
-        _, _, third, fourth = np.array_split(sink[rows], 4)
-        slack = min(0.6 * float(abs(fourth.mean() - third.mean())), 0.1)
-        settling = settle(time[rows], drop[rows], Context(before, noise, slack, two_lags))
-        brief = time[rows][-1] - time[rows][0] < SURELY_SETTLED
-        if brief and not _responds(rig.recording.power, drop, rows, before):
-            return replace(settling, settled=False)
-        return settling
-
-    settlings = [judge(rows, two_lags=False) for rows in holds]
-    # A second, slower lag that some steps show is in all of them, if hidden by noise.
-    if sum(each.settled and each.lags == 2 for each in settlings) >= max(2, len(holds) / 5):
-        settlings = [judge(rows, two_lags=True) for rows in holds]
+    settlings = judge_holds(time, rig.recording.power, drop, sink, holds)
     return [_step(rig, rows, each) for rows, each in zip(holds, settlings, strict=True)]
-
-
-def _responds(power: Array, drop: Array, rows: slice, before: float) -> bool:
-    """Whether the drop followed the power's step. If not, its stillness may be only inertia."""
-    earlier = np.median(power[max(rows.start - 5, 0) : rows.start]) if rows.start else 0.0
-    step = max(abs(1 - earlier / np.median(power[rows])), 0.02)
-    level = float(np.mean(drop[rows][(rows.stop - rows.start) // 2 :]))
-    return bool(abs(level - before) > 0.2 * step * abs(level))
 
 
 def _step(rig: _Rig, rows: slice, settling: Settling | None) -> Step:

@@ -19,6 +19,7 @@ Regime = Literal["evaporation", "boiling", "transition"]
 FEWEST_POINTS = 6
 MODEL_ERROR = 0.005  # of α; keeps very precise points from asking for borders that mean nothing
 _GRID = 12  # places for a border between two points
+_BEYOND = 0.4  # with that grid, it keeps 95 % of the gap in which a jump lies
 
 
 @dataclass(frozen=True)
@@ -153,9 +154,10 @@ def _describe(best: _Scan, scans: Sequence[_Scan], x: Array) -> Regimes:
     for index, regime in enumerate(shape.regimes[1:]):
         places = np.unique(best.borders[:, index])
         low, high = near[:, index].min(), near[:, index].max()
-        # The truth may lie anywhere up to the next place that was tried.
+        # The interval reaches part of the way to the next place tried, or to the next point.
         ends = places[places < low].max(initial=-np.inf), places[places > high].min(initial=np.inf)
         ends = (max(ends[0], x[x < low].max()), min(ends[1], x[x > high].min()))
+        ends = (low + _BEYOND * (ends[0] - low), high + _BEYOND * (ends[1] - high))
         power = float(np.exp(best.borders[row, index]))
         borders.append(Border(regime, power, (float(np.exp(ends[0])), float(np.exp(ends[1])))))
     grid = np.linspace(x.min(), x.max(), 80)

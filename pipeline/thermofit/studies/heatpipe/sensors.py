@@ -51,7 +51,7 @@ def dead_sensors(
         others = peers if peers.size else np.delete(np.arange(shape[1]), sensor)
         frozen = (restless[:, sensor] == 0) & (row_medians(restless[:, others]) > 0.7)
         if not peers.size:
-            frozen &= row_medians(noise[:, others]) > 0
+            frozen &= (restless[:, others] > 0.7).all(axis=1) & (row_medians(noise[:, others]) > 0)
         if peers.size or sections[sensor] == "evaporator":
             frozen |= _stuck(levels[:, sensor], row_medians(levels[:, others]))
         crackles = noise[:, sensor] > np.maximum(15 * noise[:, others].max(axis=1), _CLEAR)
@@ -95,7 +95,7 @@ def _suspects(levels: Array, power: Array, sections: Array, live: Array) -> list
         hot, cold = (
             row_medians(levels[:, rest & (sections == s)]) for s in ("evaporator", "condenser")
         )
-        drop = np.where((power > 0) & (hot - cold < NOT_A_HEAT_PIPE * hot), hot - cold, np.nan)
+        drop = np.where((power > 0) & (abs(hot - cold) < NOT_A_HEAT_PIPE * hot), hot - cold, np.nan)
         if np.isfinite(drop).sum() <= 0.5 * np.sum(power > 0):
             continue  # along a pipe that is not working, neighbours need not agree
         own = levels[:, sensor]

@@ -78,17 +78,18 @@ def find_zero(
         if len(drop) < FEWEST_ROWS:
             continue
         settling = settle(time[rows], drop, Context(drop[0], sample_noise(drop), _STILL))
-        if rows.start == 0 and _never_warm(settling):
+        if rows.start == 0 and _never_warm(drop):
             whole = flat(0, len(settling.averager.edges) - 1)
-            settling = replace(settling, approach=whole)
+            settling = replace(settling, settled=True, approach=whole, creeps=False)
         if settling.settled:
             return Zero(readings[rows], settling, np.zeros(len(used)))
     return None
 
 
-def _never_warm(settling: Settling) -> bool:
-    """A rig that starts cold has no transient to leave out."""
-    return settling.settled and not settling.approach.time_constant and not settling.creeps
+def _never_warm(drop: Array) -> bool:
+    """A rig that starts cold has no transient to leave out, or to extrapolate from noise."""
+    means = [third.mean() for third in np.array_split(drop, 3)]
+    return bool(np.ptp(means) <= max(_STILL, 4 * sample_noise(drop) * np.sqrt(3 / len(drop))))
 
 
 def unzeroed_error(level: Array, sections: Array, used: Array) -> Estimate:
