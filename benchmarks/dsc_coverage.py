@@ -11,7 +11,7 @@ from benchmarks.figures import Figure, coverage
 from simulations.dsc import Instrument, Polymer, avrami_cooling, hold, nakamura_cooling
 
 CURVES = 300
-SERIES = 100
+SERIES = 80
 ENTHALPY = 60e3
 RATES = (2, 5, 10, 20)
 LEFT_OUT = 7.0  # K/min

@@ -43,8 +43,9 @@ def test_cooling_gives_the_true_constants(tmp_path, n, instrument, options):
         ((0.8, 4.2, 6.5), (0.2, 2.3, 12.0)),
         ((0.6, 6.0, 12.0), (0.4, 4.0, 6.0)),
         ((0.7, 4.0, 7.0), (0.3, 1.3, 8.0)),
+        ((0.68, 4.0, 6.0), (0.32, 3.5, 12.7)),
     ],
-    ids=["tail", "double peak", "needles"],
+    ids=["tail", "double peak", "needles", "flat shoulder"],
 )
 def test_a_second_mechanism_is_found_and_the_larger_comes_first(tmp_path, parts):
     result = analyse(tmp_path, avrami_cooling(10, Instrument(), rng(), parts, ends=(500, 390)))
@@ -56,7 +57,7 @@ def test_a_second_mechanism_is_found_and_the_larger_comes_first(tmp_path, parts)
         "caution",
         "ok",
     ]
-    assert result.tables["avrami"][0]["reading"].count(";") == 1
+    assert result.tables["mechanisms"][0]["reading"].count(";") == 1
 
 
 @pytest.mark.parametrize("seed", range(3))

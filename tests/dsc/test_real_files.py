@@ -53,6 +53,17 @@ def test_transients_are_not_taken_for_peaks(real, name):
     assert not result.fits
 
 
-@pytest.mark.parametrize("name", ["setaram_sta_utf16.txt", "mettler_tga_two_curves.txt"])
-def test_runs_that_hold_no_crystallisation_give_no_usable_fit(real, name):
-    assert all(fit.verdict == "rejected" for fit in analyse(real, name).fits.values())
+def test_a_peak_cut_off_in_free_cooling_is_doubted_and_given_its_own_rate(real):
+    result = analyse(real, "setaram_sta_utf16.txt")
+    (row,) = result.tables["runs"]
+    assert {"peak-cut-off", "rate-changes"} <= codes(result, "warning")
+    assert row["enthalpy"] is None
+    assert -25 < 60 * row["rate"] < -10  # the segment as a whole runs at over 60 K/min
+    assert all(fit.verdict != "ok" for fit in result.fits.values())
+
+
+def test_polypropylene_melts_and_then_decomposes(real):
+    result = analyse(real, "mettler_tga_two_curves.txt")
+    peaks = [row["peak_temperature"] - ZERO for row in result.tables["runs"]]
+    assert peaks == pytest.approx([455, 154], abs=2)
+    assert not result.fits

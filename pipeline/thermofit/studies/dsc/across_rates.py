@@ -41,7 +41,7 @@ def with_interval(name: str, parameter: Parameter) -> Row:
 
 def ozawa_rows(sample: str, events: Sequence[Event]) -> list[Row]:
     """``ln[-ln(1 - α)] = ln K(T) - m ln V`` where three rates are under way (Ozawa 1971)."""
-    rates = np.array([abs(event.trace.segment.rate) for event in events])
+    rates = np.array([abs(event.rate) for event in events])
     spans = np.array([temperature_at(event.progress, np.array(OZAWA_RANGE)) for event in events])
     grid = np.linspace(np.nanmin(spans), np.nanmax(spans), 400)
     under_way = (grid[:, None] <= spans[:, 0]) & (grid[:, None] >= spans[:, 1])
@@ -70,7 +70,7 @@ def ozawa_rows(sample: str, events: Sequence[Event]) -> list[Row]:
 
 def mo_rows(sample: str, events: Sequence[Event]) -> list[Row]:
     """``ln V = ln F - a ln t`` at each conversion, with t from the onset (Liu, Mo et al. 1997)."""
-    rates = np.array([abs(event.trace.segment.rate) for event in events])
+    rates = np.array([abs(event.rate) for event in events])
     times = np.array([time_at(e.progress, np.array(MO_LEVELS)) - (e.onset or 0.0) for e in events])
     rows = []
     for level, elapsed in zip(MO_LEVELS, times.T, strict=True):

@@ -170,7 +170,7 @@ def _across_runs(
             found.nucleation += add_nucleation(analysis, sample, cooled, settings)
         names = {peak.run for peak in cooled if peak.complete}
         events = [event for event in found.events if event.name in names]
-        if distinct_rates([event.trace.segment.rate for event in events]) >= FEWEST_RATES:
+        if distinct_rates([event.rate for event in events]) >= FEWEST_RATES:
             _across_rates(analysis, found, events, material)
         elif any(peak.rate for peak in peaks) and (
             any(peak.complete is not None for peak in cooled)

@@ -260,7 +260,7 @@ def _row(kinetics: Kinetics) -> Row:
     return {
         "run": event.name,
         "sample": event.sample,
-        "rate": segment.rate,
+        "rate": event.rate,
         "hold_temperature": segment.temperature if hold else None,
         "n": single["n"],
         "K": single["K"],

@@ -78,6 +78,16 @@ class Event:
         return self.trace.time[self.rows]
 
     @cached_property
+    def rate(self) -> float:
+        """The segment's rate, or that round the peak where it is clearly another, in K/s."""
+        start, end = self.trace.temperature[self.rows][[0, -1]]
+        local, usual = float((end - start) / np.ptp(self.time)), self.trace.segment.rate
+        differs = (
+            usual and abs(end - start) > 3 and local / usual > 0 and abs(local / usual - 1) > 0.15
+        )
+        return local if differs else usual
+
+    @cached_property
     def excess(self) -> Array:
         """The heat flow over the baseline, pointing up."""
         return self.sign * (self.trace.signal - self.baseline.values)[self.rows]
@@ -88,12 +98,13 @@ class Event:
 
     @cached_property
     def smoothed(self) -> Smooth:
-        """Smoothed no more than the noise calls for, and never across the peak's own width."""
+        """Smoothed no more than the noise calls for, nor across a valley between two tops."""
         step, span = float(np.median(np.diff(self.time))), self.span
         # This many rows bring the slope's noise down to about 0.3 % of the steepest slope.
         rows = 2 * (700 * noise(self.excess) / abs(span.height) * span.width / step) ** (2 / 3)
         width = min(rows * step, 0.8 * span.width)
-        return smooth(self.time, self.excess, width)
+        tops = np.sort(self.time[_summits(smooth(self.time, self.excess, width / 3), step)])
+        return smooth(self.time, self.excess, np.diff(tops).min(initial=width))
 
     @cached_property
     def progress(self) -> Progress:
@@ -106,12 +117,7 @@ class Event:
     @cached_property
     def summits(self) -> list[int]:
         """The rows of the peak's tops, tallest first."""
-        value = self.smoothed.value
-        rows = max(1.0, self.smoothed.width / np.median(np.diff(self.time)))
-        swing = max(SMALLEST_SUMMIT * value.max(), 8 * self.smoothed.noise * min(1, 2 / rows**0.5))
-        tallest = int(value.argmax())
-        others = {e.apex for e in extremes(value, swing) if e.sign > 0 and value[e.apex] > swing}
-        return [tallest, *sorted(others - {tallest, value.size - 1}, key=lambda row: -value[row])]
+        return _summits(self.smoothed, float(np.median(np.diff(self.time))))
 
     @property
     def topped(self) -> bool:
@@ -137,7 +143,7 @@ class Event:
         """The steepest of the rows in their first rise, which may be that of a shoulder."""
         value = self.smoothed.value
         slope = sign * self.smoothed.derivative[rows] * (value[rows] > 0.02 * value.max())
-        swing = max(0.15 * slope.max(), 10 * self.smoothed.derivative_noise)
+        swing = max(0.2 * slope.max(), 10 * self.smoothed.derivative_noise)
         steepest = np.maximum.accumulate(slope)
         eased = np.flatnonzero((steepest - slope > swing) & (steepest > swing))
         return int(rows[slope[: eased[0] if eased.size else None].argmax()])
@@ -161,6 +167,14 @@ class Event:
         return float(np.interp(0.0, -slope, self.time[near]))
 
 
+def _summits(curve: Smooth, step: float) -> list[int]:
+    value, rows = curve.value, max(4.0, curve.width / step)
+    swing = max(SMALLEST_SUMMIT * value.max(), 14 * curve.noise / rows**0.5)
+    tallest = int(value.argmax())
+    others = {e.apex for e in extremes(value, swing) if e.sign > 0 and value[e.apex] > swing}
+    return [tallest, *sorted(others - {tallest, value.size - 1}, key=lambda row: -value[row])]
+
+
 def bare_figures(trace: Trace, name: str, sample: str) -> Figures:
     """What is known of a segment before any peak is found."""
     curve = trace.curve
@@ -182,6 +196,7 @@ def figures_of(event: Event) -> Figures:
     height = float(event.smoothed.value.max()) if event.topped else None
     figures = replace(
         bare_figures(trace, event.name, event.sample),
+        rate=event.rate if trace.curve.timed else None,
         event="exotherm" if event.exothermic else "endotherm",
         onset_temperature=event.temperature_when(event.onset),
         peak_temperature=event.temperature_when(top),

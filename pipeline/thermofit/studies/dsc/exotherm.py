@@ -20,6 +20,7 @@ from thermofit.studies.dsc.flanks import SHAPES, Baseline, terms
 from thermofit.studies.dsc.peaks import Span
 from thermofit.studies.shared.baselines import running_area
 
+NOISE = 22.0  # a chi-square too small to pay for any further constant
 EXPONENTS = (0.5, 30.0)
 _BOUNDS = {
     "lag": (0.0, 2.0),  # the sensor's time constant
@@ -235,11 +236,11 @@ class Exotherm:
         return replace(event, rows=rows, baseline=baseline, span=whole)
 
     def whole_span(self, shape: Shape) -> Span:
-        """Limits moved out over a tail that the fit shows and the noise had hidden."""
+        """Limits moved out over a tail that noise had hidden, or in, if the fit leaves no tail."""
         span, grown = self.event.span, running_area(self.time, self.parts(shape)[0])
         start, end = np.interp([_TAIL, 1 - _TAIL], grown / grown[-1], self.time).tolist()
-        return replace(
-            span,
-            start=float(np.clip(start, (span.first + span.start) / 2, span.start)),
-            end=float(np.clip(end, span.end, (span.end + span.last) / 2)),
-        )
+        start = max(start, (span.first + span.start) / 2)
+        end = min(end, (span.end + span.last) / 2)
+        if self.unexplained(shape) < NOISE:
+            return replace(span, start=start, end=end)
+        return replace(span, start=min(start, span.start), end=max(end, span.end))

@@ -6,6 +6,7 @@ import numpy as np
 
 from thermofit.arrays import Array
 from thermofit.studies.dsc.blocks import Blocks, inflation
+from thermofit.studies.dsc.limits import jitter
 from thermofit.studies.dsc.settings import BaselineChoice
 from thermofit.studies.shared.baselines import (
     fit_line,
@@ -28,6 +29,7 @@ SHAPES: dict[str, tuple[str, ...]] = {
 LONGEST_FLANK = 1.5  # in widths of the peak, from limit to limit
 ROOMY_FLANK = 0.3  # enough to tell a slope and a curvature
 SHORT_FLANK = 0.1
+WILD = 0.05  # a doubt of the area, beyond which only a straight baseline is defensible
 FAITHFUL = 0.001  # a misfit of the flanks, as a share of the peak's height, that is no matter
 
 
@@ -64,31 +66,40 @@ def fit_baseline(
     """
     width = peak.stop - peak.start
     height = float(np.ptp(signal[peak]))
-    areas = []
+    misfits: list[Baseline] = []
     for share in LONGEST_FLANK / 2.0 ** np.arange(4):
         length = max(3, round(share * width))
         before = slice(max(reach.start, peak.start - length), peak.start + 1)
         after = slice(peak.stop - 1, min(reach.stop, peak.stop + length))
         baseline, misfit = _best_shape(time, signal, before, after, choice)
-        areas.append(running_area(time[peak], (signal - baseline.values)[peak])[-1])
-        follows = misfit <= max(1.0, FAITHFUL * height / max(noise(signal[baseline.rows]), 1e-300))
+        if misfit > FAITHFUL * height:
+            misfits.append(baseline)
         # A cubic may be the tail of a transient at one end, which shorter flanks leave out.
-        if follows and ("twist" not in SHAPES[baseline.shape] or len(areas) > 1):
+        elif "twist" not in SHAPES[baseline.shape] or share < LONGEST_FLANK:
             break
-    if len(areas) == 1 or baseline.stderr is None:
+    if not misfits or baseline.stderr is None:
         return baseline
+
+    def area(values: Array) -> float:
+        return float(running_area(time[peak], (signal - values)[peak])[-1])
+
     # Flanks that follow no shape leave room for judgement, so other fair baselines count too.
     straight = straight_baseline(time, signal, before, after)
-    others = np.array([*areas[:-1], running_area(time[peak], (signal - straight)[peak])[-1]])
-    return replace(
-        baseline, stderr=float(np.hypot(baseline.stderr, np.abs(others - areas[-1]).max() / 2))
-    )
+    others = np.array([area(straight), *(area(other.values) for other in misfits)])
+    stderr = float(np.hypot(baseline.stderr, np.abs(others - area(baseline.values)).max() / 2))
+    if choice == "auto" and stderr > WILD * abs(others[0]):
+        stub = width // 30 + 1
+        before = slice(max(before.start, before.stop - stub), before.stop)
+        after = slice(after.start, min(after.stop, after.start + stub))
+        chord = straight_baseline(time, signal, before, after)
+        return Baseline(chord, "linear", slice(before.start, after.stop), stderr)
+    return replace(baseline, stderr=stderr)
 
 
 def _best_shape(
     time: Array, signal: Array, before: slice, after: slice, choice: BaselineChoice
 ) -> tuple[Baseline, float]:
-    """The shape of least BIC, and what it leaves of the flanks, in units of their noise."""
+    """The shape of least BIC, and what it leaves of the flanks if that is more than noise."""
     rows, width = slice(before.start, after.stop), after.start - before.stop + 2
     lengths = sorted(flank.stop - flank.start for flank in (before, after))
     size = max(1, min(width // 100, lengths[0]))
@@ -116,30 +127,31 @@ def _best_shape(
     weights = np.exp((scores.min() - scores) / 2)
     spreads = [power * factor * t.variance + (t.area - best.area) ** 2 for t in trials]
     stderr = float(np.sqrt(np.average(spreads, weights=weights)))
-    stub = SHORT_FLANK * width
-    if before.stop < stub or time.size - after.start < stub:
+    if time.size - after.start < SHORT_FLANK * width:
         stderr = float(np.hypot(stderr, _hidden_tail(time, signal, before, after)))
     if choice == "linear":
         best = replace(best, values=straight_baseline(time, signal, before, after))
-    misfit = np.sqrt(np.mean(best.residuals**2)) / max(noise(signal[rows]), 1e-300)
-    return Baseline(best.values, best.shape, rows, stderr, roomy), float(misfit / 1.5)
+    scatter = 1.5 * max(noise(signal[rows]), jitter(best.residuals, max(1, blocks.count // 16)))
+    misfit = float(np.sqrt(np.mean(best.residuals**2)))
+    return Baseline(
+        best.values, best.shape, rows, stderr, roomy
+    ), misfit if misfit > scatter else 0.0
 
 
 def _shapes_for(short: float, long: float, roomy: bool) -> list[str]:
     """The shapes that flanks of these lengths, in widths of the peak, can vouch for."""
     if roomy:
         return list(SHAPES)
-    if short >= SHORT_FLANK and long >= 2 * ROOMY_FLANK:
+    if short >= SHORT_FLANK:
         return ["linear", "sigmoid", "curved", "curved sigmoid"]
     return ["linear", "sigmoid"] if long > ROOMY_FLANK else ["linear"]
 
 
 def _hidden_tail(time: Array, signal: Array, before: slice, after: slice) -> float:
     """A stub of flank at the run's end may be the peak's own tail: the area then at stake."""
-    short, long = sorted((before, after), key=lambda flank: flank.stop - flank.start)
-    if long.stop - long.start < ROOMY_FLANK * (after.start - before.stop):
+    if before.stop - before.start < ROOMY_FLANK * (after.start - before.stop):
         return 0.0
-    gap = np.mean(signal[short] - fit_line(time[long], signal[long])(time[short]))
+    gap = np.mean(signal[after] - fit_line(time[before], signal[before])(time[after]))
     return float(abs(gap) * (time[after.start] - time[before.stop - 1]) / 4)
 
 

@@ -72,7 +72,7 @@ def avrami_charts(found: Sequence[Kinetics]) -> list[Chart]:
 
 def nakamura_chart(found: Nakamura) -> Chart:
     drawn, events = [], found.histories.events
-    for colour, index in enumerate(np.argsort([-e.trace.segment.rate for e in events])):
+    for colour, index in enumerate(np.argsort([-e.rate for e in events])):
         event, time = events[index], found.histories.time[index]
         rows = time >= event.time[0]
         x = found.histories.temperature[index, rows] - ZERO_CELSIUS

@@ -69,6 +69,14 @@ def slope_of(values: Array, half: int) -> Array:
     return np.gradient(moving_mean(moving_mean(values, half), half))
 
 
+def jitter(values: Array, lag: int) -> float:
+    """The noise between values ``lag`` apart, which an instrument's filter does not hide."""
+    if values.size < 5 * lag:
+        return 0.0
+    bends = values[2 * lag :] - 2 * values[lag:-lag] + values[: -2 * lag]
+    return float(np.median(np.abs(bends))) / 1.65
+
+
 def slope_trend(slope: Array, free: Array, degree: int) -> tuple[Array, float]:
     """The baseline's slope at each node and its scatter, from the calmest ``free`` nodes."""
     place = np.linspace(-1, 1, slope.size)
@@ -90,11 +98,13 @@ def slope_trend(slope: Array, free: Array, degree: int) -> tuple[Array, float]:
 
 def find_sides(early: Descent, late: Descent, height: float) -> tuple[Side, Side]:
     """Both limits. A baseline found on one side tells the level to expect on the other."""
-    width = early.half + late.half
+    width = max(2, early.half + late.half)
     quiet = [_first_quiet(descent, width) for descent in (early, late)]
     if quiet[0] and quiet[1]:
-        quiet[1] = _past_shoulder(late, quiet[1], early, quiet[0], height)
-        quiet[0] = _past_shoulder(early, quiet[0], late, quiet[1], height)
+        quiet = [
+            _past_shoulder(early, quiet[0], late, quiet[1], height),
+            _past_shoulder(late, quiet[1], early, quiet[0], height),
+        ]
     pairs = zip((early, late), quiet, strict=True)
     levels = [float(descent.level[side.limit]) for descent, side in pairs if side]
     levels = levels or [max(float(early.level.min()), float(late.level.min()))]
@@ -143,21 +153,34 @@ def _with_margin(descent: Descent, start: int, lag: int) -> Side:
 
 
 def _past_shoulder(descent: Descent, side: Side, other: Descent, base: Side, height: float) -> Side:
-    """A low, broad shoulder passes for a baseline, until it sinks to the other side's line."""
+    """A flat shoulder passes for a baseline, until it sinks towards the other side's level.
+
+    A broad one also bends the trend, so the other flank's own line is tried as well.
+    """
+    width = max(2, descent.half + other.half)
+    moved = _sunk(descent, side, float(other.level[base.limit]), height, width)
     flank = np.arange(base.limit, base.reach + 1)
-    if flank.size < descent.half + other.half:
+    if moved is side and flank.size > 2 * width:
+        line = np.polyfit(-flank, other.signal[flank], 1)
+        level = descent.signal - np.polyval(line, np.arange(descent.signal.size))
+        fall = descent.fall + np.gradient(descent.level - level)
+        moved = _sunk(replace(descent, level=level, fall=fall), side, 0.0, height, width)
+    return moved
+
+
+def _sunk(descent: Descent, side: Side, base: float, height: float, width: int) -> Side:
+    excess = descent.level[side.limit] - base
+    fall = moving_mean(descent.fall[side.limit : side.limit + 20 * width], width // 3)
+    if excess < 0.015 * height or fall.size < width:
         return side
-    line = np.polyfit(-flank, other.signal[flank], 1)
-    nodes = np.arange(side.limit, descent.signal.size)
-    excess = moving_mean(descent.signal[nodes] - np.polyval(line, nodes), descent.half)
-    sunk = int(np.argmax(excess < 0.1 * excess[0]))
-    stays = excess[sunk : sunk + sunk // 2 + 1]
-    if excess[0] < 0.015 * height or not sunk or stays.size <= sunk // 2:
+    steepest = int(fall[: 5 * width].argmax())
+    sunk = steepest + int(np.argmax(fall[steepest:] < 0.12 * fall[steepest]))
+    lost = descent.level[side.limit] - descent.level[side.limit + sunk]
+    stays = np.abs(fall[sunk : sunk + width]).max() < 0.6 * fall[steepest]
+    if not (stays and max(0.4 * excess, 0.012 * height) < lost < 1.5 * excess + 0.05 * height):
         return side
-    if np.abs(stays).max() > 0.12 * excess[0] or excess[sunk // 2] > 0.85 * excess[0]:
-        return side
-    limit = side.limit + sunk + sunk // 2
-    return Side(limit, max(side.reach, min(limit + sunk, descent.signal.size - 1)), "quiet")
+    limit = min(side.limit + sunk + (sunk - steepest) // 3, descent.level.size - 1)
+    return Side(limit, _with_margin(descent, limit, width // 2).reach, "quiet")
 
 
 def _side(descent: Descent, quiet: Side | None, levels: list[float], height: float) -> Side:
@@ -166,12 +189,11 @@ def _side(descent: Descent, quiet: Side | None, levels: list[float], height: flo
     for node, turns in pauses:
         allowed = (0.08 if turns else 0.03) * height
         if any(abs(descent.level[node] - level) <= allowed for level in levels):
-            beyond = np.abs(descent.fall[node : node + 3 * descent.half])
-            if (
-                beyond.size > descent.half
-                and beyond.max() < 0.04 * descent.steepest + 2 * descent.scatter
-            ):
-                return _with_margin(descent, node, descent.half)  # only the baseline's own bend
+            beyond = descent.fall[node + descent.half // 2 : node + 3 * descent.half]
+            bend = 0.04 * descent.steepest + 4 * descent.scatter
+            if beyond.size > descent.half and np.ptp(beyond) < bend and beyond.min() > -3 * bend:
+                # It is only the baseline, at another slope.
+                return _with_margin(descent, node + descent.half // 2, descent.half)
             flank = max(1, descent.half // 8)
             return Side(max(1, node - flank), min(last, node + flank), "pause")
     if quiet:

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from thermofit.studies.dsc.events import Event
-from thermofit.studies.dsc.exotherm import Exotherm, Shape
+from thermofit.studies.dsc.exotherm import NOISE, Exotherm, Shape
 from thermofit.studies.shared.isoconversional import time_at
 
 STRONG_EVIDENCE = 10.0  # a fall in BIC (Kass and Raftery 1995)
-NOISE = 22.0  # a chi-square too small to pay for any further constant
 SMALLEST_SHARE = 0.03
 SMALLEST_MISFIT = 0.002  # rms, in heights of the peak: below it one mechanism is enough
 FEWEST_ROWS = 10  # from limit to limit, for one mechanism; two need twice as many
@@ -76,8 +75,10 @@ def _distorted(exotherm: Exotherm, single: Shape) -> Shape:
     """One mechanism as real runs show it: smeared by the sensor, or faster as it cools."""
     lagged = exotherm.solve(1, [single.values | {"lag": 0.1}])
     late = _quantiles(exotherm, [0.632])[0]
-    start = {"n1": 3.0, "late1": late, "steepness": 2.2, "bend": 0.15, "fade": 0.4, "lag": 0.05}
-    return min(lagged, exotherm.solve(1, [start]), key=lambda shape: shape.rss)
+    names = ("n1", "steepness", "bend", "fade", "lag")
+    guesses = ((3.0, 2.0, 0.1, 0.4, 0.05), (2.5, 1.3, 0.1, 1.6, 0.1))
+    starts = [dict(zip(names, guess, strict=True), late1=late) for guess in guesses]
+    return min(lagged, exotherm.solve(1, starts), key=lambda shape: shape.rss)
 
 
 def _double_starts(exotherm: Exotherm) -> list[dict[str, float]]:

@@ -114,7 +114,7 @@ def add_nakamura(
     outcome, assumed = _fit_what_is_determined(histories, material, warmest, coldest, sample)
     prefactor = Unknown("lnK0", meaning="logarithm of the rate's prefactor in 1/s")
     result = reparametrise(outcome.fit, {prefactor: histories.log_prefactor}, ["lnK"])
-    rates = [event.trace.segment.rate for event in events]
+    rates = [event.rate for event in events]
     start = max(event.trace.curve.temperature.max() for event in events)
     lowest = min(float(event.progress.temperature.min()) for event in events)
     result = replace(
@@ -234,7 +234,7 @@ def _baseline_shift(histories: Histories, index: int) -> Shift:
 
 def _held_out(histories: Histories, outcome: Outcome, sample: str) -> list[Row]:
     """Each run's temperature at half conversion, as forecast from the other rates alone."""
-    rates = np.array([event.trace.segment.rate for event in histories.events])
+    rates = np.array([event.rate for event in histories.events])
     rows = []
     for index, event in enumerate(histories.events):
         others = np.abs(np.log(rates / rates[index])) > 0.1

@@ -148,7 +148,7 @@ def _each_run(analysis: Analysis, found: Found) -> Section:
         if alike:
             sample = max(alike, key=lambda kinetics: kinetics.double is not None).event.sample
             own = [kinetics for kinetics in alike if kinetics.event.sample == sample]
-            own.sort(key=lambda k: (-k.event.trace.segment.rate, k.event.trace.segment.temperature))
+            own.sort(key=lambda k: (-k.event.rate, k.event.trace.segment.temperature))
             drawn += charts.avrami_charts(own[:MOST_STACKED])
     for sample, name in list(found.half_times.items())[:1]:
         if analysis.fits[name].verdict != "rejected":

@@ -12,6 +12,7 @@ from thermofit.studies.dsc.limits import (
     Ending,
     Side,
     find_sides,
+    jitter,
     moving_mean,
     slope_of,
     slope_trend,
@@ -124,14 +125,14 @@ def _extremes(values: Array, sigma: float, free: Array) -> list[Extreme]:
 def _descents(values: Array, sigma: float, free: Array, peak: Extreme) -> list[Descent]:
     apex, width = peak.apex, peak.width
     needed = (30 * sigma * width / peak.height) ** (2 / 3) / 2
-    half = int(np.clip(needed, width / 25, width / 5))
+    half = int(np.clip(needed, min(3 * needed, width / 10) + width / 50, width / 5))
     slope, signal = peak.sign * slope_of(values, half), peak.sign * moving_mean(values, half)
     nodes = np.arange(values.size) - apex
     beside = free & ((nodes < -2.5 * peak.halves[0]) | (nodes > 2.5 * peak.halves[1]))
     scatter = 1.2 * sigma / (2 * half + 1) ** 1.5 if half else 0.6 * sigma
     if beside.sum() > max(8, 0.5 * width):
         trend, wander = slope_trend(slope, beside, degree=2 if beside.sum() > 3 * width else 0)
-        scatter = max(scatter, _jitter(slope[beside], 3 * half + 2))
+        scatter = max(scatter, jitter(slope[beside], 3 * half + 2))
     else:
         trend, wander = np.full(slope.size, (signal[-1] - signal[0]) / slope.size), scatter
     level, wander = signal - np.cumsum(trend), max(wander, scatter)
@@ -143,14 +144,6 @@ def _descents(values: Array, sigma: float, free: Array, peak: Extreme) -> list[D
         reach = min(reach, rows.size - 1)
         descents.append(Descent(signal[rows], level[rows], fall, reach, scatter, wander))
     return descents
-
-
-def _jitter(slope: Array, lag: int) -> float:
-    """The slope's noise, however the instrument has filtered it, without its slow changes."""
-    if slope.size < 5 * lag:
-        return 0.0
-    bends = slope[2 * lag :] - 2 * slope[lag:-lag] + slope[: -2 * lag]
-    return float(np.median(np.abs(bends))) / 1.65
 
 
 def _examine(
@@ -216,7 +209,8 @@ def _is_peak(span: Span, settled: float, duration: float, extent: float, hold: b
     if span.endings[0] != "open" or abs(span.gaps[0]) < 0.15 or span.cut[1]:
         return True
     if hold:
-        return span.apex > settled and abs(span.height) > 0.15 * extent
+        ends = span.endings[1] in ("quiet", "open")  # else it is the dip before the true peak
+        return span.apex > settled and ends and abs(span.height) > 0.15 * extent
     narrow = span.endings[1] == "quiet" and span.width < 0.2 * duration
     return span.apex > settled and narrow and span.gaps[0] > 0
 

@@ -100,6 +100,11 @@ def report_doubts(runs: Sequence[Reduced], events: Sequence[Event], analysis: An
             "No steady baseline shows on both sides of the peak in {}, so its area is only rough. "
             "Check the drawing, and set 'limits' or subtract a 'blank'.",
         ),
+        "rate-changes": (
+            [event.name for event in events if event.rate != event.trace.segment.rate],
+            "The rate changes along the ramp in {}, as in free cooling, so the rate round the peak "
+            "is given. Kinetics across rates assume a steady one.",
+        ),
         "uncalibrated-signal": (
             [curve.name for curve in with_peak if curve.heat_unit not in ("W", "W/kg", "?")],
             "The signal of {} is uncalibrated, a voltage or a temperature difference, so it gives "
