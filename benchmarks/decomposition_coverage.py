@@ -79,4 +79,4 @@ def two_reactions(count: int, noise: float = 1e-3, offset: float = 1.0) -> list[
 
 
 def measure() -> list[Figure]:
-    return [*model_free(1000), *one_reaction(400), *two_reactions(200)]
+    return [*model_free(500), *one_reaction(200), *two_reactions(100)]

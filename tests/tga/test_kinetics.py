@@ -186,3 +186,9 @@ def test_a_stray_run_of_another_material_is_not_trusted(tmp_path):
     result = analyse(write(tmp_path, [*ramps()[:3], ramps(Reaction(200e3, 31.0, 0.5))[3]]))
     assert "runs-differ" in codes(result)
     assert result.fits["reactions"].verdict == "rejected"
+
+
+def test_one_reaction_is_doubted_where_the_energy_varies(tmp_path):
+    result = analyse(write(tmp_path, ramps(*SERIES[:2])), reactions=1)
+    assert "one-reaction-for-several" in codes(result)
+    assert result.fits["reactions"].verdict != "ok"

@@ -215,3 +215,8 @@ def test_fraser_suzuki_peaks_are_separated(tmp_path):
 def test_bad_settings_are_explained(tmp_path, settings, words):
     with pytest.raises(InputError, match=words):
         analyse(write(tmp_path, [RUN]), **settings)
+
+
+def test_no_peak_is_split_beyond_what_the_curve_supports(peat_result):
+    assert all(row["ci95_low"] > 0 for row in peat_result.tables.get("peaks", []))
+    assert len(peat_result.tables.get("peaks", [])) <= 3 + 3

@@ -17,6 +17,7 @@ TEMPERATURE = Axis("Temperature", "degC")
 _MASS = Axis("Mass", "%")
 _MOST_DETAILED = 3
 _LINE_POINTS = 300
+_HEAT_SHOWN = {"W": ("W/g", 1e-3), "V": ("uV/mg", 1.0), "K": ("K/g", 1e-3)}  # from per kg
 _RUN = Heading("run", "Run")
 _PARTS = {
     "moisture": "Moisture",
@@ -132,13 +133,13 @@ def _detail(reduced: Reduced) -> Chart:
 
 def _heat_chart(reduced: Reduced) -> Chart:
     axis, x = _axis_of(reduced)
+    unit, scale = _HEAT_SHOWN[reduced.run.curve.heat_unit[0]]
     drawn = []
     for index, heat in enumerate(reduced.heats):
         at = x[heat.start : heat.start + heat.time.size]
-        drawn.append(series("line", at, heat.signal / 1e3, "" if index else "signal"))
-        drawn.append(series("dashed", at, heat.baseline / 1e3, "" if index else "baseline", 1))
+        drawn.append(series("line", at, heat.signal * scale, "" if index else "signal"))
+        drawn.append(series("dashed", at, heat.baseline * scale, "" if index else "baseline", 1))
     label = "Heat signal, exotherms up" if reduced.exo_known else "Heat signal"
-    unit = f"{reduced.run.curve.heat_unit[0]}/g"
     marks = (Mark(x[s.start], x[s.end], str(i)) for i, s in enumerate(reduced.steps, start=1))
     title = f"Heat effects of {reduced.name}"
     return Chart(f"heat-{reduced.name}", title, axis, Axis(label, unit), tuple(drawn), tuple(marks))

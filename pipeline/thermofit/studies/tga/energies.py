@@ -9,7 +9,6 @@ from thermofit.fitting import CURVE, Outcome, Unknown, expression_problem, fit
 from thermofit.models.decomposition import Reaction
 from thermofit.results import Model, Parameter
 from thermofit.studies.shared.isoconversional import FEWEST_RUNS, WIDEST_USABLE, Energies, time_at
-from thermofit.studies.study import Analysis
 from thermofit.studies.tga.conversion import STILL_RUNNING, Converted, Series
 from thermofit.studies.tga.thermogram import CELSIUS
 from thermofit.studies.tga.trace import Trace
@@ -78,26 +77,25 @@ def _unequal_loss(series: Series) -> str | None:
     )
 
 
-def report_variation(analysis: Analysis, found: list[Energies], prefix: str) -> None:
-    """Say when E changes with conversion by more than one step would allow."""
-    energies = found[-1]
+def variation(energies: Energies) -> str | None:
+    """Whether E changes with conversion by more than one step would allow."""
     rows = energies.usable & (energies.conversion >= 0.1) & (energies.conversion <= 0.9)
     if rows.sum() < 2:
-        return
+        return None
     levels, energy, half = (
         v[rows] for v in (energies.conversion, energies.energy, energies.half_width)
     )
     apart = energy[:, None] - energy[None, :]
     beyond_doubt = np.where(apart > np.hypot(half[:, None], half[None, :]), apart, 0)
     high, low = np.unravel_index(beyond_doubt.argmax(), apart.shape)
-    if beyond_doubt.max() > _VARIES * energy.mean():
-        analysis.note(
-            "several-steps",
-            f"{prefix}E varies from {energy[low] / 1e3:.0f} kJ/mol at conversion {levels[low]:g} "
-            f"to {energy[high] / 1e3:.0f} at {levels[high]:g}, so several steps are at work and no "
-            "single E describes the sample. Trust Friedman and advanced Vyazovkin: the other "
-            "methods assume a constant E.",
-        )
+    if beyond_doubt.max() <= _VARIES * energy.mean():
+        return None
+    return (
+        f"E varies from {energy[low] / 1e3:.0f} kJ/mol at conversion {levels[low]:g} to "
+        f"{energy[high] / 1e3:.0f} at {levels[high]:g}, so several steps are at work and no "
+        "single E describes the sample. Trust Friedman and advanced Vyazovkin: the other "
+        "methods assume a constant E."
+    )
 
 
 def disagreement(reactions: Sequence[Reaction], trace: Trace, found: Energies) -> str | None:

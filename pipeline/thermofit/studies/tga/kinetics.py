@@ -66,7 +66,8 @@ class Kinetics:
 
     def _add_energies(self, found: list[Energies]) -> None:
         report.add_energies(self.analysis, found, self.series.sample if self.prefix else "")
-        energies.report_variation(self.analysis, found, self.prefix)
+        if varies := energies.variation(found[-1]):
+            self.analysis.note("several-steps", self.prefix + varies)
         low, high = (end - CELSIUS for end in self.series.window)
         text = f"Conversion runs from the mass at {low:.0f} °C to the mass at {high:.0f} °C."
         chart = report.energy_chart(found, f"activation-energy{self.tag}")
@@ -181,6 +182,11 @@ class Kinetics:
                 "Fit fewer 'reactions', or other 'forms'."
             )
             self.analysis.warn("reaction-unsupported", self.prefix + message, name)
+        if len(best) == 1 and energies.variation(guide):
+            message = (
+                "E varies with conversion, so this one reaction is only an average of several."
+            )
+            self.analysis.warn("one-reaction-for-several", self.prefix + message, name)
         if loose := _loose_energies(outcome.fit):
             message = f"The runs do not fix {listed(loose)} within half its value. Add rates."
             self.analysis.warn("energy-unusable", self.prefix + message, name)

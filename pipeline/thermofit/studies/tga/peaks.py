@@ -89,9 +89,15 @@ def _grown(curve: Separation, count: int | None) -> Separation:
             break
         grown = _with_one_more(grown)
         shares = grown.parts().sum(axis=1) / grown.parts().sum()
-        if count or (grown.misfit < _WORTH_A_PEAK * best.misfit and shares.min() > _SMALLEST_SHARE):
+        earns = grown.misfit < _WORTH_A_PEAK * best.misfit and shares.min() > _SMALLEST_SHARE
+        if count or (earns and _is_determined(grown)):
             best = grown
     return best
+
+
+def _is_determined(separation: Separation) -> bool:
+    """Two peaks that merely share out one have areas whose intervals reach zero."""
+    return all((row["ci95_low"] or 0) > 0 for row in peak_rows(separation, "auto"))
 
 
 def _with_one_more(fewer: Separation) -> Separation:

@@ -94,13 +94,19 @@ def _spans(run: Thermogram) -> list[tuple[int, int]]:
     while peaks:
         spans = _bounded(run, rate, peaks)
         losses = [
-            falling[start] - falling[end] if run.segment_at(peak).kind != "cooling" else -np.inf
+            falling[start] - falling[end] if not _is_cooling_down(run, peak) else -np.inf
             for peak, (start, end) in zip(peaks, spans, strict=True)
         ]
         if min(losses) >= least:
             return spans
         del peaks[int(np.argmin(losses))]
     return []
+
+
+def _is_cooling_down(run: Thermogram, row: int) -> bool:
+    """After heating, the buoyancy that returns looks like a loss."""
+    segment = run.segment_at(row)
+    return segment.kind == "cooling" and segment.start > 0
 
 
 def _falling(run: Thermogram) -> Array:
@@ -110,10 +116,9 @@ def _falling(run: Thermogram) -> Array:
     """
     from scipy.optimize import isotonic_regression
 
-    reach = run.time[-1] / 100
-    before, after = (np.interp(run.time + way * reach, run.time, run.mass) for way in (-1, 1))
-    last = int(np.maximum(run.mass, before).argmin())
-    first = int(np.minimum(run.mass, after)[: last + 1].argmax())
+    delays = np.linspace(0, run.time[-1] / 30, 4)[:, None]
+    last = int(np.interp(run.time - delays, run.time, run.mass).max(axis=0).argmin())
+    first = int(np.interp(run.time[: last + 1] + delays, run.time, run.mass).min(axis=0).argmax())
     falling = isotonic_regression(run.mass[first : last + 1], increasing=False).x
     return np.pad(falling, (first, run.last - last), mode="edge")
 

@@ -92,7 +92,8 @@ def _relative_mass(curve: Curve) -> tuple[Array, float | None, bool]:
             f"{curve.file}: the mass starts at or below zero, so it may be a change of mass. "
             "Give the sample's mass, as in mass: 10 mg, and the column's unit."
         )
-    return mass / first, first if curve.mass_unit == "kg" else stated, False
+    weighed = first if curve.mass_unit == "kg" else stated
+    return mass / first, curve.settings.mass or weighed, False
 
 
 def _header(curve: Curve) -> str:
