@@ -12,7 +12,7 @@ import pandas as pd
 from simulations.exchanger_test import AREA, CHANNELS, ENLARGEMENT, GAP, WALL, WIDTH
 from simulations.two_streams import DAY, FLOWS, RAW, wander, water, with_faults, with_noise, write
 
-NODES = 25
+NODES = 81
 HOUR = 3600.0
 ANGLE, ASPECT = 60.0, 0.56
 FLOW_AT_1_M_S = 990 * GAP * WIDTH * CHANNELS

@@ -16,7 +16,7 @@ from thermofit.models.plate import Plate, nusselt, shear_stress, wall_friction
 from thermofit.properties import Fluid, State
 
 NARROWEST = 0.05  # the share of the gap that always stays open
-TOLERANCE = 1e-9
+TOLERANCE = 1e-8
 MOST_SWEEPS = 80
 
 

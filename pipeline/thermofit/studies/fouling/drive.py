@@ -13,6 +13,7 @@ from thermofit.studies.fouling.course import Course
 from thermofit.studies.fouling.laws import Values
 from thermofit.studies.fouling.settings import Deposit
 
+MOST_GAPS = 3
 MOST_LEFTOVERS = 3  # each costs as much time as a constant; beyond it, all cleanings share one
 
 
@@ -42,6 +43,24 @@ class Drive:
         pairs = zip(astuple(self.inlets), astuple(inlets), strict=True)
         longer = Inlets(*(np.r_[past, np.repeat(new, len(durations))] for past, new in pairs))
         return replace(self, inlets=longer, durations=np.r_[self.durations, durations])
+
+    def misbridged(self) -> list["Drive"]:
+        """For each long gap, the drive with the cold flow there off by its likely error.
+
+        That error is how far the same interpolation misses over stretches that were logged.
+        """
+        flow = np.log(self.inlets.cold_flow[self.logged])
+        spans = self.durations / np.median(self.durations[self.logged])
+        spans[self.logged] = 0.0
+        drives = []
+        for step in np.argsort(-spans, kind="stable")[:MOST_GAPS]:
+            if spans[step] > 0.5 and len(flow) > 8:
+                width = int(np.clip(round(spans[step]), 1, len(flow) // 4))
+                bridge = np.r_[0.5, np.full(width, -1 / width), 0.5]
+                changed = self.inlets.cold_flow.copy()
+                changed[step] *= np.exp(np.std(np.convolve(flow, bridge, "valid")))
+                drives.append(replace(self, inlets=replace(self.inlets, cold_flow=changed)))
+        return drives
 
     def _scaled(self, values: Values) -> Channel:
         return replace(self.channel, nu_factor=values["nu_factor"])

@@ -84,7 +84,8 @@ def fit_local(lumped: Fitted | None, frame: Frame, analysis: Analysis) -> Local 
 def _problem(lumped: Fitted, drive: Drive, blocks: Array) -> Problem:
     course, settings = lumped.frame.course, lumped.frame.settings
     shares = [name for name in dict.fromkeys(drive.leftovers) if name]
-    unknowns = _unknowns(_starts(lumped, drive, blocks), settings)
+    starts = _starts(lumped, drive, blocks)
+    unknowns = _unknowns(starts, settings)
     # A full cleaning leaves none, so its share must be free to come out a little below zero.
     unknowns += [Unknown(name, 0.02, bounds=(-0.5, 1.5)) for name in shares]
     free = [unknown for unknown in unknowns if unknown.fixed is None]
@@ -104,6 +105,11 @@ def _problem(lumped: Fitted, drive: Drive, blocks: Array) -> Problem:
         }
 
     held = lumped.frame.baseline.shifts if settings.clean_u == "plate" else ()
+    shifts = [Shift(shift.name, shift.change[blocks]) for shift in (*course.shifts, *held)]
+    shifts += [
+        Shift("the flows in gaps", 1 / other.run(starts).u[drive.logged] - model(starts))
+        for other in drive.misbridged()
+    ]
     return Problem(
         model,
         course.blocks.resistance[blocks],
@@ -113,7 +119,7 @@ def _problem(lumped: Fitted, drive: Drive, blocks: Array) -> Problem:
         ordered=True,
         errors=settings.errors,
         search=0,
-        shifts=[Shift(shift.name, shift.change[blocks]) for shift in (*course.shifts, *held)],
+        shifts=shifts,
     )
 
 

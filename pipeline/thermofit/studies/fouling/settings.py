@@ -51,7 +51,7 @@ class Deposit(Block):
         0.5e-3 / 3600, description="The removal constant's held or starting value."
     )
     conductivity: Conductivity = Field(1.0, description="Sets how far the deposit narrows the gap.")
-    cells: int = Field(12, ge=4, le=200, description="Cells along the channel.")
+    cells: int = Field(20, ge=4, le=200, description="Cells along the channel.")
 
     @model_validator(mode="after")
     def _fits_the_rate(self) -> Self:
