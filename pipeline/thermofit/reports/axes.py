@@ -98,15 +98,17 @@ def _label_marks(axes: Axes, marks: Sequence[Mark], across: bool) -> None:
         last[side] = share
         edge = 0.015 if side else 0.985
         beside = "center" if mark.to is not None else "right"
-        axes.text(
-            edge if across else share,
-            share if across else edge,
+        axes.annotate(
             shortened(mark.label, 30),
-            transform=axes.transAxes,
-            rotation=0 if across else 90,
+            (edge, share) if across else (share, edge),
+            (0, 2) if across else (0 if mark.to is not None else -2, 0),
+            xycoords="axes fraction",
+            textcoords="offset points",
+            rotation=0 if across or len(mark.label) <= 2 else 90,
             ha=("left" if side else "right") if across else beside,
             va="bottom" if across or side else "top",
             size=7.5,
             color=_MARK_COLOUR,
             in_layout=False,
+            bbox={"facecolor": "white", "alpha": 0.7, "pad": 0.8, "linewidth": 0},
         )

@@ -14,7 +14,7 @@ from thermofit.reports.constants import (
 from thermofit.reports.figures import draw
 from thermofit.reports.html import inline_svg, render
 from thermofit.reports.typeset import equation_image
-from thermofit.results import Finding, Result
+from thermofit.results import OUTRANKED, Finding, Result
 from thermofit.results.page import Chart, Page, Section, TableView
 
 REPORT = "report.html"
@@ -67,7 +67,7 @@ def build_report(result: Result, page: Page) -> dict[str, bytes]:
         leading=[_show_fit(name, result, page, typeset=True) for name in leading],
         others=[_show_fit(name, result, page) for name in others[:_MOST_LISTED_FITS]],
         unlisted=max(0, len(others) - _MOST_LISTED_FITS),
-        findings=[finding for finding in findings if finding.fit not in leading],
+        findings=[f for f in findings if f.fit not in leading and f.code != OUTRANKED],
         sections=sections,
         csv_files=[path for path in files.contents if path.endswith(".csv")],
         hashes={file.name: file.sha256 for file in result.provenance.files},

@@ -19,7 +19,17 @@ _LONGEST = 900  # characters of LaTeX; a longer equation reads better as wrapped
 def equation_image(fit: Fit) -> bytes | None:
     """None where the equation cannot be set; the page then shows it as text."""
     latex = fit.latex or _from_model(fit)
-    return _image(latex) if latex and len(latex) <= _LONGEST else None
+    return _image(_displayed(latex)) if latex and len(latex) <= _LONGEST else None
+
+
+def _displayed(latex: str) -> str:
+    """Fractions on the main line at full size, as in a displayed equation."""
+
+    def enlarged(fraction: re.Match[str]) -> str:
+        before = latex[: fraction.start()]
+        return r"\dfrac" if before.count("{") == before.count("}") else fraction[0]
+
+    return re.sub(r"\\frac\b", enlarged, latex)
 
 
 def _from_model(fit: Fit) -> str | None:

@@ -11,9 +11,10 @@ from thermofit.results.fit import (
     Verdict,
     worst,
 )
-from thermofit.results.result import Finding, Provenance, Result, Row, SourceFile
+from thermofit.results.result import OUTRANKED, Finding, Provenance, Result, Row, SourceFile
 
 __all__ = [
+    "OUTRANKED",
     "Covariance",
     "Domain",
     "Finding",

@@ -7,6 +7,7 @@ from thermofit.results.fit import Fit, Verdict
 from thermofit.results.strict_json import plain
 
 SCHEMA = 1
+OUTRANKED = "outranked"  # the code of the finding on a rival model that lost
 
 Row = dict[str, Any]
 
@@ -51,7 +52,7 @@ class Result:
 
         Rivals that lost to a better model do not count: among rivals, some always lose.
         """
-        losers = {finding.fit for finding in self.findings if finding.code == "outranked"} - {None}
+        losers = {finding.fit for finding in self.findings if finding.code == OUTRANKED} - {None}
         verdicts = {fit.verdict for name, fit in self.fits.items() if name not in losers}
         levels = {finding.level for finding in self.findings if finding.fit not in losers}
         if verdicts == {"rejected"} or ("error" in levels and not verdicts):
