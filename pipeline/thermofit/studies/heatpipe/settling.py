@@ -46,6 +46,8 @@ class Settling:
         level, fitted = self.approach.fit(blocks)
         if self.approach.time_constant:
             return level.with_error(0.5 * (fitted[-1] - level.value))
+        if self.approach.start == 0:  # known to be flat throughout
+            return level
         drift, error = blocks.drift
         return level.with_error(np.sqrt(max(drift**2 - (0 if self.creeps else 6 * error**2), 0.0)))
 

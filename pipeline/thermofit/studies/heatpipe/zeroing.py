@@ -89,7 +89,8 @@ def find_zero(
 def _never_warm(drop: Array) -> bool:
     """A rig that starts cold has no transient to leave out, or to extrapolate from noise."""
     means = [third.mean() for third in np.array_split(drop, 3)]
-    return bool(np.ptp(means) <= max(_STILL, 4 * sample_noise(drop) * np.sqrt(3 / len(drop))))
+    noise = np.diff(drop).std() / np.sqrt(2)  # unlike a median, it is not fooled by rounding
+    return bool(np.ptp(means) <= _STILL + 4 * noise * np.sqrt(3 / len(drop)))
 
 
 def unzeroed_error(level: Array, sections: Array, used: Array) -> Estimate:
