@@ -72,6 +72,13 @@ def test_a_second_minimum_that_fits_as_well_is_reported():
     assert sorted([outcome.values["centre"], float(other[1])]) == pytest.approx([5, 15], abs=0.02)
 
 
+def test_inputs_that_nearly_move_together_are_named_with_their_sum():
+    outcome, findings = fitted("a + b*x + c*z", 5 + 3 * X + NOISE, z=2 * X + 1e-3 * np.sin(7 * X))
+    known = re.search(r"only b \+ 2\*c = (\S+)", findings["collinear"].message)
+    assert float(known[1]) == pytest.approx(3, rel=0.01)
+    assert outcome.fit.verdict == "caution"
+
+
 def test_a_missing_term_shows_as_a_trend():
     outcome, findings = fitted("a + b*x", 5 + X + 0.05 * X**2 + NOISE)
     assert "trend in x" in findings["residual-trend"].message

@@ -162,6 +162,17 @@ def test_a_robust_loss_ignores_wild_rows(loss):
     assert np.flatnonzero(outcome.outliers).tolist() == [3, 20, 28]
 
 
+def test_a_robust_fit_is_not_captured_by_a_spike_or_a_remote_row():
+    x = np.linspace(0, 20, 90)
+    observed = np.exp(-(((x - 8) / 3) ** 2)) + 0.01 * noise(x.size) + 30 * (np.arange(90) == 75)
+    peak = expression_problem("a*exp(-((x - m)/w)^2)", {"x": x}, observed, loss="cauchy")
+    assert solve(peak).values == pytest.approx({"a": 1, "m": 8, "w": 3}, rel=0.02)
+    line = regression(
+        np.append(2 * X + 0.1 * noise(30), 0), {"b": np.append(X, 200)}, loss="cauchy"
+    )
+    assert solve(line).values["b"] == pytest.approx(2, rel=0.01)
+
+
 def test_a_subset_fits_only_its_rows():
     observed = np.where(X < 5, 2 * X, 0)
     for problem in (regression(observed, {"a": X}), expression_problem("a*x", {"x": X}, observed)):

@@ -39,9 +39,9 @@ def test_independent_errors_keep_the_classical_intervals_and_band():
     assert outcome.fit.scatter.sigma == pytest.approx(np.sqrt(expected.scale))
 
 
-def test_unequal_variance_gives_the_hc2_covariance():
+def test_unequal_variance_gives_the_hc3_covariance():
     outcome = line(noise() * X**2)
-    assert outcome.covariance == pytest.approx(OLS(outcome.problem.observed, DESIGN).fit().cov_HC2)
+    assert outcome.covariance == pytest.approx(OLS(outcome.problem.observed, DESIGN).fit().cov_HC3)
     assert "unequal variance" in outcome.fit.method
 
 

@@ -46,6 +46,16 @@ def test_a_product_of_two_parameters(study):
     assert found.verdict == "caution"
 
 
+@pytest.mark.parametrize("jitter", [0, 1e-6, 1e-4])
+def test_a_group_that_is_constant_in_a_power_law(study, jitter):
+    reynolds, prandtl = 5e3 * X, 4 * (1 + jitter * np.sin(7 * X))
+    nusselt = 0.023 * reynolds**0.8 * prandtl**0.4 * (1 + NOISE / 3)
+    found = study({"Re": reynolds, "Pr": prandtl, "Nu": nusselt}, formula="Nu = C*Re^m*Pr^n")
+    parameters = found.fits["formula"].parameters
+    assert [parameters[name].status for name in "Cmn"] == ["undetermined", "fitted", "undetermined"]
+    assert parameters["m"].value == pytest.approx(0.8, abs=0.03)
+
+
 def test_as_many_parameters_as_points(study):
     found = study({"x": [1, 2], "y": [1, 3]}, formula="y = a + b*x")
     parameters = found.fits["formula"].parameters

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thermofit.arrays import Array
-from thermofit.fitting.linear import SINGULAR, column_norms
+from thermofit.fitting.linear import SINGULAR
 from thermofit.fitting.objective import Objective
 
 
@@ -41,12 +41,14 @@ class Basis:
 def basis_at(objective: Objective, point: Array, columns: Array | None = None) -> Basis:
     """The basis of all free unknowns, or of those that the mask ``columns`` picks."""
     jacobian = objective.jacobian(point)
-    lengths = np.sqrt(np.einsum("ij,ij->j", jacobian, jacobian))
-    idle = (lengths == 0) | ~np.isfinite(lengths) | _on_plateau(objective, point, lengths)
+    peaks = np.abs(jacobian).max(axis=0)
+    peaks[peaks == 0] = 1.0
+    lengths = peaks * np.linalg.norm(jacobian / peaks, axis=0)  # squares would overflow
+    idle = (lengths == 0) | _on_plateau(objective, point, lengths)
     jacobian[:, idle] = 0.0
+    norms = np.where(idle, 1.0, lengths)
     if columns is not None:
-        jacobian, idle = jacobian[:, columns], idle[columns]
-    norms = column_norms(jacobian)
+        jacobian, idle, norms = jacobian[:, columns], idle[columns], norms[columns]
     directions, singular, turn = np.linalg.svd(jacobian / norms, full_matrices=False)
     floor = SINGULAR if objective.linear.all() else 1e-11 if objective.exact_slopes else 1e-7
     rank = np.count_nonzero(singular > floor * singular.max(initial=0.0))

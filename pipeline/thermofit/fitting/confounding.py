@@ -1,13 +1,32 @@
 """Parameters that the data cannot separate, and the combination of them that the data do fix."""
 
+from dataclasses import dataclass
+from itertools import combinations
+
 import numpy as np
 
 from thermofit.arrays import Array
 from thermofit.fitting.basis import Basis, basis_at
 from thermofit.fitting.objective import Objective
-from thermofit.fitting.uncertainty import Uncertainty
+from thermofit.fitting.uncertainty import Uncertainty, student
 from thermofit.fitting.wording import listed
 from thermofit.results import Finding
+
+_MOST_COMBINATIONS = 3
+_ENTANGLED = 0.995  # a correlation at which one estimate all but fixes the other
+
+
+@dataclass(frozen=True)
+class _Combination:
+    text: str
+    value: float
+    slope: Array  # by each of its parameters
+
+    def stated(self, covariance: Array | None) -> str:
+        if covariance is None:
+            return f"{self.text} = {self.value:.6g}"
+        stderr = np.sqrt(abs(self.slope @ covariance @ self.slope))
+        return f"{self.text} = {self.value:.6g} ± {stderr:.2g}"
 
 
 def confounded(
@@ -27,7 +46,7 @@ def confounded(
         only = f"only {listed(known)} {'is' if len(known) == 1 else 'are'} determined"
         messages.append(
             f"The data cannot separate {listed(names[group].tolist())}: "
-            f"{only if 0 < len(known) <= 3 else 'other values fit exactly as well'}. "
+            f"{only if known else 'other values fit exactly as well'}. "
             "Fix one of them, or add rows that vary their effects independently."
         )
     return [Finding("warning", "undetermined", message) for message in messages]
@@ -41,10 +60,9 @@ def loosely_bounded(
     known = ""
     if group.size == 2 and point[group].all():
         relative = errors.covariance[np.ix_(group, group)] / np.outer(point[group], point[group])
-        power = _tidy(-relative[0, 1] / relative[1, 1])
-        powers = np.array([1.0, np.round(power) if abs(power - np.round(power)) < 0.15 else power])
+        powers = np.array([1.0, np.round(-relative[0, 1] / relative[1, 1])])
         spread = np.sqrt(abs(powers @ relative @ powers))
-        if powers[1] and spread < 0.3 * np.sqrt(np.diag(relative).min()):
+        if 0 < abs(powers[1]) <= 3 and spread < 0.1 * np.sqrt(np.diag(relative).min()):
             value = np.prod(np.abs(point[group]) ** powers) * np.prod(np.sign(point[group]))
             known = f" Only {_product(list(loose), powers)} ≈ {value:.3g} is determined."
     return Finding(
@@ -53,6 +71,25 @@ def loosely_bounded(
         f"The data do not pin down {listed(loose)}: far different values fit nearly as well."
         f"{known} Extend the range of the measurements, fix a parameter, or use a simpler model.",
     )
+
+
+def entangled(objective: Objective, point: Array, errors: Uncertainty, vague: list[str]) -> str:
+    """A sentence on two coefficients that matter together, though neither does alone; or none."""
+    for pair in combinations(vague, 2):
+        group = np.array([objective.names.index(name) for name in pair])
+        covariance = errors.covariance[np.ix_(group, group)]
+        correlation = covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1])
+        slope = np.array([1.0, -covariance[0, 1] / covariance[1, 1]])
+        known = _Combination(_sum(list(pair), slope), slope @ point[group], slope)
+        clear = known.value**2 > student(errors.dof) ** 2 * (slope @ covariance @ slope)
+        if abs(correlation) > _ENTANGLED and clear:
+            if not objective.linear[group].all():
+                return f"The data can hardly separate {listed(pair)}."
+            return (
+                f"The data can hardly separate {listed(pair)}: only {known.stated(covariance)} "
+                "is well determined."
+            )
+    return ""
 
 
 def _groups(basis: Basis) -> list[Array]:
@@ -71,39 +108,45 @@ def _combinations(
     """Each determined combination as a sum or a product, whichever holds along the whole valley."""
     names = [objective.names[index] for index in group]
     shares, axes = np.linalg.eigh(basis.blind[np.ix_(group, group)])
-    if (shares < 0.5).sum() not in (1, 2, 3):
+    seen, unseen = axes[:, shares < 0.5], axes[:, shares >= 0.5]
+    if not 0 < seen.shape[1] <= _MOST_COMBINATIONS:
         return []
-    unseen = axes[:, shares >= 0.5]
     mixed = unseen @ np.sqrt(np.arange(1.0, unseen.shape[1] + 1))  # along no one axis of the valley
-    gradients = _echelon(axes[:, shares < 0.5].T) * basis.norms[group]
     at, there = point[group], _elsewhere(objective, point, basis, group, mixed)[group]
     texts = []
-    for gradient in gradients:
-        lead = np.flatnonzero(gradient)[0]
-        gradient = gradient / gradient[lead]
-        text, value, slope = _sum(names, gradient), gradient @ at, gradient
-        drift = abs(gradient @ (there - at)) / (np.abs(gradient) @ np.abs(there - at))
+    for gradient in _echelon(seen.T) * basis.norms[group]:
+        gradient = gradient / gradient[np.flatnonzero(gradient)[0]]
+        found = _as_sum(names, gradient, at, there)
         # A sum that stays zero, as a - 3*b does, is a ratio in disguise.
-        cancels = abs(value) < 1e-6 * (np.abs(gradient) @ np.abs(at)) and not objective.linear.all()
-        if drift > 1e-5 or cancels:
-            logged = _logged_terms(gradient, at, there)
-            if logged is None:
-                return []
-            weights = gradient * np.where(logged, at, 1.0)
-            weights /= weights[np.flatnonzero(logged & (gradient != 0))[0]]
-            text = _product(names, weights, ~logged)
-            odd = logged & (np.round(weights) % 2 == 1)
-            value = (
-                np.exp(weights @ np.where(logged, np.log(np.abs(at)), at)) * np.sign(at[odd]).prod()
-            )
-            slope = value * weights / np.where(logged, at, 1.0)
-        text += f" = {value:.6g}"
-        if errors is not None:
-            text += (
-                f" ± {np.sqrt(abs(slope @ errors.covariance[np.ix_(group, group)] @ slope)):.2g}"
-            )
-        texts.append(text)
+        cancels = abs(gradient @ at) < 1e-6 * (np.abs(gradient) @ np.abs(at))
+        if not objective.linear.all() and (found is None or cancels):
+            found = _as_product(names, gradient, at, there)
+        if found is None:
+            return []
+        covariance = None if errors is None else errors.covariance[np.ix_(group, group)]
+        texts.append(found.stated(covariance))
     return texts
+
+
+def _as_sum(names: list[str], gradient: Array, at: Array, there: Array) -> _Combination | None:
+    drift = abs(gradient @ (there - at)) / (np.abs(gradient) @ np.abs(there - at))
+    return (
+        None
+        if drift > 1e-5
+        else _Combination(_sum(names, gradient), float(gradient @ at), gradient)
+    )
+
+
+def _as_product(names: list[str], gradient: Array, at: Array, there: Array) -> _Combination | None:
+    logged = _logged_terms(gradient, at, there)
+    if logged is None:
+        return None
+    powers = gradient * np.where(logged, at, 1.0)
+    powers /= powers[np.flatnonzero(logged & (gradient != 0))[0]]
+    sign = np.sign(at[logged & (np.round(powers) % 2 == 1)]).prod()
+    value = sign * np.exp(powers @ np.where(logged, np.log(np.abs(at)), at))
+    slope = value * powers / np.where(logged, at, 1.0)
+    return _Combination(_product(names, powers, ~logged), value, slope)
 
 
 def _logged_terms(gradient: Array, at: Array, there: Array) -> Array | None:

@@ -8,7 +8,7 @@ import numpy as np
 from thermofit.arrays import Array
 from thermofit.fitting import residual_checks
 from thermofit.fitting.basis import Basis
-from thermofit.fitting.confounding import confounded, loosely_bounded
+from thermofit.fitting.confounding import confounded, entangled, loosely_bounded
 from thermofit.fitting.estimates import Estimates
 from thermofit.fitting.objective import Objective
 from thermofit.fitting.profile import Interval
@@ -47,7 +47,7 @@ def diagnose(
     if "error-model" not in skip:
         findings += _error_model(objective, errors, found)
     if "significance" not in skip:
-        findings += _significance(objective, found)
+        findings += _significance(objective, point, errors, found)
     along = None if "trend" in skip else residual_checks.trend(objective, point, basis, errors)
     if along is not None:
         findings.append(_trend(along))
@@ -161,13 +161,21 @@ def _error_model(objective: Objective, errors: Uncertainty, found: Estimates) ->
         )
 
 
-def _significance(objective: Objective, found: Estimates) -> Iterator[Finding]:
+def _significance(
+    objective: Objective, point: Array, errors: Uncertainty, found: Estimates
+) -> Iterator[Finding]:
     judged = [found.parameters[name] for name in objective.names]
     vague = [
         unknown.name
         for unknown, parameter in zip(objective.problem.free, judged, strict=True)
         if parameter.status == "fitted" and _holds_zero(parameter.ci95) and not unknown.log
     ]
+    pair = entangled(objective, point, errors, vague)
+    # In a polynomial that is mere arithmetic; between two inputs it is a fault of the plan.
+    if pair and len(objective.problem.inputs) > 1:
+        yield Finding(
+            "warning", "collinear", f"{pair} Vary their inputs independently, or fix one."
+        )
     if vague and len(vague) == len(judged):
         yield Finding(
             "warning",

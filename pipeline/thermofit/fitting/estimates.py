@@ -12,6 +12,8 @@ from thermofit.fitting.uncertainty import Uncertainty, is_rounding
 from thermofit.results import Covariance, Parameter, Status
 
 _LOOSE = 3.0  # times its value: a half-width beyond this no longer places a scale
+_DECADES = 1e6  # the ratio of an interval's ends at which it says nothing
+_TIED = 0.99995  # a correlation at which one unknown is lost with another
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,9 @@ def estimates(
         if profile and _may_curve(objective, point):
             profiled = _profiles(objective, point, basis, errors, known & ~at_bound)
         lost = _lost(objective, point, basis, errors, profiled)
+        if lost.any():
+            # Refits along such a valley can fail, which would make the other intervals too narrow.
+            profiled = {n: ends for n, ends in profiled.items() if lost[objective.names.index(n)]}
     parameters, loose = {}, []
     for unknown in objective.problem.unknowns:
         name, unit, meaning = unknown.name, unknown.unit, unknown.meaning
@@ -48,7 +53,7 @@ def estimates(
         if errors is not None and known[index]:
             stderr, half = float(np.sqrt(covariance[index, index])), errors.half_width[index]
             interval = _interval(objective, index, value, half, profiled.get(name))
-            if status == "fitted" and (None in interval or lost[index]):
+            if status == "fitted" and lost[index]:
                 status = "undetermined"
                 loose.append(name)
         elif basis.undetermined[index] and (basis.idle[index] or not at_bound[index]):
@@ -69,13 +74,27 @@ def _lost(
     errors: Uncertainty,
     profiled: dict[str, Interval],
 ) -> Array:
-    """Unknowns that have run off along a valley, or positive scales that could as well be zero."""
+    """Unknowns that have run off along a valley or range over decades, and those tied to them."""
     if objective.linear.all():
         return np.zeros(point.size, bool)
     vague = errors.half_width > _LOOSE * np.abs(point)
-    in_valley = (np.abs(basis.turn[basis.singular < 1e-5]) > 0.1).any(axis=0)
-    bounded_below = [bool(profiled.get(name, (None,))[0]) for name in objective.names]
-    return vague & (in_valley | objective.log & ~np.array(bounded_below))
+    in_valley = (np.abs(basis.turn[basis.singular < 1e-4]) > 0.1).any(axis=0)
+    lost = in_valley & (vague | (np.abs(point) < 1e-140) & (point != 0))
+    for index, name in enumerate(objective.names):
+        if name in profiled:
+            lost[index] |= _is_boundless(profiled[name])
+        if objective.log[index] and not profiled.get(name, (None,))[0]:
+            lost[index] |= vague[index]
+    axes = basis.turn.T / basis.singular
+    axes /= np.linalg.norm(axes, axis=1, keepdims=True)
+    return lost | (np.abs(axes @ axes[lost].T) > _TIED).any(axis=1)
+
+
+def _is_boundless(interval: Interval) -> bool:
+    low, high = interval
+    if low is None or high is None:
+        return True
+    return low * high > 0 and not 1 / _DECADES < low / high < _DECADES
 
 
 def _may_curve(objective: Objective, point: Array) -> bool:

@@ -193,7 +193,7 @@ def _method(objective: Objective, errors: Uncertainty | None, found: Estimates |
     allowances = {
         f"serially correlated residuals (about {errors.effective_rows:,.0f} effective points, "
         "from the residuals' spectrum)": allowance.correlation is not None,
-        "unequal variance (sandwich covariance, HC2)": allowance.uneven,
+        "unequal variance (sandwich covariance, HC3)": allowance.uneven,
         f"scatter between {allowance.runs} runs (cluster covariance, CR2)": allowance.runs,
         f"the uncertainty of {listed(sources)}": problem.shifts,
     }

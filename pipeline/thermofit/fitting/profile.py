@@ -7,7 +7,7 @@ import numpy as np
 
 from thermofit.arrays import Array
 from thermofit.fitting.basis import Basis
-from thermofit.fitting.descent import Trial, descend, project
+from thermofit.fitting.descent import descend, project
 from thermofit.fitting.objective import Objective
 
 Interval = tuple[float | None, float | None]
@@ -65,6 +65,9 @@ class _Profile:
                 return None
             if abs(height - 1) < 0.01:
                 return value
+            through_zero = inner[0] * value < 0 and abs(inner[0]) < 1e-9 * abs(self.value)
+            if height > 1 and through_zero and self._height(-inner[0]) > 1:
+                return 0.0  # any size fits, but not the other sign
             if height > 1:
                 return self._between(inner, (value, height))
             if value == inner[0]:
@@ -114,8 +117,11 @@ class _Profile:
         held = Objective(replace(problem, unknowns=unknowns))
         ahead = self._along_valley(value)
         ahead = np.where(self.objective.log & (ahead <= 0), self.last_inside, ahead)
-        starts = [project(held, np.delete(p, self.index)) for p in (self.last_inside, ahead)]
-        best: Trial = descend(held, min(starts, key=lambda trial: trial.rss), 30, 1e-4 * self.reach)
+        guesses = [self.last_inside, ahead]
+        if value * self.value > 0:  # a factor that trades against an exponent moves by decades
+            guesses.append(self._along_valley(self.value * (1 + np.log(value / self.value))))
+        starts = [project(held, np.delete(guess, self.index)) for guess in guesses]
+        best = descend(held, min(starts, key=lambda trial: trial.rss), 30, 1e-4 * self.reach)
         height = self._scaled(best.rss)
         self.last_tried = np.insert(best.point, self.index, value)
         if height < 1:

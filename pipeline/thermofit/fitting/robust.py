@@ -23,6 +23,12 @@ def weights(loss: Loss, standard: Array) -> Array:
     return (1 + ratio**2) ** (-0.5 if loss == "soft_l1" else -1.0)
 
 
+def most_resistant(candidates: list[Array], unknowns: int) -> int:
+    """Which set of residuals is smallest when the wild ones count for little."""
+    size = min(scale(residuals, unknowns) for residuals in candidates) or 1e-100
+    return int(np.argmin([np.log1p((residuals / size) ** 2).sum() for residuals in candidates]))
+
+
 def pseudo_residuals(loss: Loss, residuals: Array, unknowns: int) -> Array:
     """Residuals for which the formulas of least squares hold for the robust fit (Huber 1981)."""
     size = 0.0 if loss == "linear" else scale(residuals, unknowns)

@@ -1,6 +1,6 @@
 """Covariances that assume nothing of the errors' sizes, by row or by run.
 
-Both are reduced for bias and carry the degrees of freedom of Bell and McCaffrey (2002), which
+Both are corrected for leverage and carry the degrees of freedom of Bell and McCaffrey (2002), which
 keeps them honest with few rows or only three runs.
 """
 
@@ -22,15 +22,19 @@ class Spread:
 
 
 def by_row(basis: Basis, residuals: Array) -> Spread:
+    """HC3 (MacKinnon and White 1985), on fewer degrees of freedom where a few rows dominate it."""
     directions, room = basis.directions, 1 - basis.leverage
     alone = room < 1e-8  # such a row is fitted exactly, and shows nothing of its own error
     room = np.where(alone, 1.0, room)
     pooled = residuals @ residuals / (residuals.size - basis.rank)
-    variances = np.where(alone, pooled, residuals**2 / room)
+    variances = np.where(alone, pooled, (residuals / room) ** 2)
     dof = []
     for contrast in basis.gain:
-        shares = np.where(alone, 0.0, (directions @ _unit(contrast)) ** 2 / room)
-        dof.append(_dof(shares, directions * np.sqrt(shares)[:, None]))
+        influence = np.where(alone, 0.0, (directions @ _unit(contrast)) ** 2)
+        by_design = _dof(influence / room, directions * np.sqrt(influence / room)[:, None])
+        parts = _unit(influence * variances)
+        by_data = 3 * parts.sum() ** 2 / (parts @ parts) if parts.any() else by_design
+        dof.append(min(by_design, by_data))
     return Spread(directions.T @ (directions * variances[:, None]), np.array(dof))
 
 

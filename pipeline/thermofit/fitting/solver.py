@@ -14,6 +14,8 @@ from thermofit.fitting.objective import Objective
 from thermofit.fitting.problem import Problem
 from thermofit.fitting.search import close_second, given_trials, plainest, search, ties
 
+_PARTS = 10
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -241,11 +243,27 @@ def _stall(objective: Objective, point: Array) -> str:
     )
 
 
+def _resistant_start(objective: Objective, point: Array) -> Array:
+    """Wild rows can draw least squares to another minimum, so parts of the data are tried too."""
+    problem, rows = objective.problem, objective.observed.size
+    size = max(rows // 3, 2 * point.size + 2)
+    if size > rows / 2 or not (objective.linear.all() or problem.draw):
+        return point
+    random, points = np.random.default_rng(0), [point]
+    for _ in range(_PARTS):
+        part = problem.subset(np.sort(random.choice(rows, size, replace=False)))
+        values = _least_squares(Objective(replace(part, search=min(problem.search or 8, 8)))).values
+        points.append(np.array([values[name] for name in objective.names]))
+    points = [candidate for candidate in points if np.isfinite(objective.rss(candidate))]
+    return points[robust.most_resistant([objective.residuals(p) for p in points], point.size)]
+
+
 def _reweighted(objective: Objective, solution: Solution) -> Solution:
     """A robust loss, by reweighting: first towards the least absolute values, for a sound scale."""
     problem = objective.problem
     sigma = (objective.observed if problem.relative else 1.0) / objective.weights
-    point = np.array([solution.values[name] for name in objective.names])
+    point = _resistant_start(objective, np.array([solution.values[n] for n in objective.names]))
+    solution = _solution(objective, point)
     for turn in range(100):
         residuals = objective.residuals(point)
         scale = robust.scale(residuals, point.size)

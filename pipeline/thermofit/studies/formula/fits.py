@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from thermofit.errors import InputError
 from thermofit.fitting.wording import listed
@@ -50,7 +51,7 @@ def fit_samples(settings: Settings, samples: Sequence[Sample], analysis: Analysi
 
 
 def _pole_doubts(equation: Equation, fitted: Fitted) -> list[Finding]:
-    values = {**fitted.sample.columns, **fitted.fit.values}
+    values: dict[str, Any] = {**fitted.sample.columns, **fitted.fit.values}
     found = poles(equation.right, values, equation.parameters)
     if not found:
         return []
@@ -70,24 +71,23 @@ def _doubted(fitted: Fitted, warnings: Sequence[Finding]) -> Fitted:
 
 def _record(analysis: Analysis, fits: Sequence[Fitted], joint: bool) -> None:
     """Warnings stay with the fit that they explain; a note that many groups share is given once."""
+    analysis.set_aside("outlier, dropped on request", sum(int((~f.used).sum()) for f in fits))
+    if joint and len(fits) > 1:
+        analysis.fits.update({fitted.sample.fit_name: fitted.fit for fitted in fits})
+        analysis.findings.extend(dict.fromkeys(f for fitted in fits for f in fitted.findings))
+        return
     notes: dict[str, list[Fitted]] = defaultdict(list)
     for fitted in fits:
         for code in dict.fromkeys(f.code for f in fitted.findings if f.level == "info"):
             notes[code].append(fitted)
-    merged = {
-        code: owners
-        for code, owners in notes.items()
-        if len(owners) > (1 if joint else _MOST_ALIKE_NOTES)
-    }
+    merged = {code: owners for code, owners in notes.items() if len(owners) > _MOST_ALIKE_NOTES}
     for fitted in fits:
         own = [f for f in fitted.findings if f.level != "info" or f.code not in merged]
         analysis.add_fit(fitted.sample.fit_name, fitted.fit, own)
-        analysis.set_aside("outlier, dropped on request", int((~fitted.used).sum()))
     for code, owners in merged.items():
-        labels = [owner.sample.label for owner in owners]
+        first, *others = (owner.sample.label for owner in owners)
         message = next(f.message for f in owners[0].findings if f.code == code)
-        where = f"Group {labels[0]}, and likewise {listed(labels[1:])}: "
-        analysis.note(code, message if joint else where + message)
+        analysis.note(code, f"Group {first}, and likewise {listed(others)}: {message}")
 
 
 def _suggest_runs(analysis: Analysis, fits: Sequence[Fitted], settings: Settings) -> None:
