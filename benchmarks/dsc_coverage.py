@@ -10,7 +10,7 @@ import thermofit
 from benchmarks.figures import Figure, coverage
 from simulations.dsc import Instrument, Polymer, avrami_cooling, hold, nakamura_cooling
 
-CURVES = 300
+CURVES = 250
 SERIES = 80
 ENTHALPY = 60e3
 RATES = (2, 5, 10, 20)

@@ -75,6 +75,7 @@ def test_steady_cooling_is_predicted_with_its_range(loaded):
     found = loaded.predict("nakamura:pp", temperature=half, rate=["-7 K/min", "-300 K/min"])
     assert found.value[0] == pytest.approx(0.5, abs=0.01)
     assert found.in_range.tolist() == [True, False]
+    assert loaded.predict("nakamura:pp", temperature=[400, 380], time=[0, 90]).in_range.all()
     with pytest.raises(InputError, match="Give a cooling 'rate'"):
         loaded.predict("nakamura:pp", temperature=half)
     with pytest.raises(InputError, match="must rise"):

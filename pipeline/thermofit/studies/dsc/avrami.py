@@ -79,7 +79,9 @@ def _refined(exotherm: Exotherm, shape: Shape, outcome: Outcome) -> Event:
         return event
     if event.trace.hold and ("decay" in shape.values or span.endings != ("quiet", "quiet")):
         stderr = outcome.fit.parameters["area1"].stderr
-        better = exotherm.rebased(shape, stderr and stderr * span.width * abs(span.height))
+        if stderr is None or stderr > 0.1 * outcome.values["area1"]:
+            return event
+        better = exotherm.rebased(shape, stderr * span.width * abs(span.height))
     elif span.endings == ("quiet", "quiet"):
         remade = event_over(event.trace, exotherm.whole_span(shape))
         better = replace(event, span=remade.span, rows=remade.rows, baseline=remade.baseline)
