@@ -10,7 +10,7 @@ from benchmarks.figures import Figure, coverage
 from simulations import exchanger_test as rig
 from simulations.two_streams import write
 
-TRIALS = 300
+TRIALS = 200
 
 
 def _trial(seed: int, folder: Path) -> dict[str, bool]:

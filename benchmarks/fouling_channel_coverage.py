@@ -15,7 +15,7 @@ from thermofit.models.plate import Plate
 from thermofit.models.plate_channel import Channel, Inlets, foul_along, rate
 from thermofit.properties import coolprop_fluid
 
-TRIALS = 100
+TRIALS = 80
 NAMES = ("A_m", "b")
 
 

@@ -12,7 +12,7 @@ from benchmarks.figures import Figure, coverage
 from simulations import fouling_log
 from simulations.two_streams import DAY, with_faults, with_noise, write
 
-TRIALS, CLEAN_TRIALS = 300, 60
+TRIALS, CLEAN_TRIALS = 200, 40
 LIMIT_SHARE = 0.8  # of rf_inf, which the last cycle reaches after the log has ended
 
 

@@ -116,7 +116,7 @@ def operate(frame, scale=None, cleanings=(), left=0.0):
 
 if __name__ == "__main__":
     seeded = np.random.default_rng(2)
-    log = operate(inlets(seeded, 84, HOUR), cleanings=(30.4, 62.5))[0]
+    log = operate(inlets(seeded, 84, HOUR), cleanings=(41.4, 81.5))[0]
     for name, place in zip(FLOWS, ("hot_in", "cold_in"), strict=True):
         log[name] *= 3600 / water(log[place])[0]
     log = with_faults(with_noise(log, seeded), seeded)

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from simulations import exchanger_test as rig
 from simulations import fouling_log
@@ -88,6 +89,27 @@ def test_a_falling_flow_is_not_fouling(tmp_path, wander):
     assert result.fits["asymptotic"].verdict == "rejected"
     assert low < 0 < high
     assert abs(column(result, "resistance", "rf")[-20:].mean()) < 3e-6
+
+
+def test_steady_flows_need_no_correction(tmp_path):
+    plant = replace(PLANT, flow_wander=0.0, cleanings=(), days=45, real_water=False)
+    result = fouling(tmp_path, plant_log(plant))
+    assert_recovered(result)
+    assert result.verdict == "ok"
+    assert result.fits["asymptotic"].parameters["tau"].stderr < 0.03 * plant.tau
+
+
+@pytest.mark.parametrize("plant", [PLANT, CLEAN])
+def test_an_exchanger_that_itself_wanders(tmp_path, plant):
+    random = np.random.default_rng(4)
+    inlets = fouling_log.inlets(plant, random)
+    upsets = lfilter([1], [1, -0.95], random.normal(0, 2.5e-6, len(inlets)))
+    rf = fouling_log.deposit(plant, inlets["time"].to_numpy()) + upsets
+    result = fouling(tmp_path, with_noise(fouling_log.operate(plant, inlets, rf), random))
+    rf_inf = result.fits["asymptotic"].parameters["rf_inf"]
+    assert ("no-fouling" in codes(result)) == (plant is CLEAN)
+    assert holds(rf_inf, plant.rf_inf)
+    assert 2e-6 < rf_inf.stderr < 2e-5
 
 
 def test_an_asymptote_out_of_reach_is_undetermined(tmp_path):

@@ -20,6 +20,8 @@ from thermofit.studies.study import Analysis
 TITLE = "Wilson fit"
 LEAST_VARIATION = 0.04  # standard deviation of a flow's logarithm
 N_DOUBT = 0.04  # published Prandtl exponents run from 1/3 to 0.43
+BLIND_N_DOUBT = 0.15  # with no geometry, n also stands in for the wall's viscosity and the fluid
+NEGLIGIBLE_MISFIT = 5e-4  # of UA: no pattern this small matters
 FILM_SHARE_DOUBT = 0.15
 PLAUSIBLE_M = (0.3, 1.1)
 LARGEST_SCATTER = 0.05
@@ -58,6 +60,8 @@ def fit_wilson(
     shifts = _shifts(form, pilot, trial, apparatus, settings)
     problem = replace(_problem(form, trial, settings), shifts=shifts)
     skip = {"leverage", "significance"} | ({"outliers", "error-model"} if trial.is_log else set())
+    if np.std(pilot.residuals / pilot.fitted) < NEGLIGIBLE_MISFIT:
+        skip |= {"trend", "outliers"}
     outcome = fit(problem, _model(form), title=TITLE, skip=skip, **_written(form))
     analysis.add_fit("wilson", outcome.fit, outcome.findings)
     if outcome.fit.verdict != "rejected":
@@ -164,7 +168,8 @@ def _shifts(
     changes = {"the heat balance": ua * trial.duty_doubt}
     if form.n is not None and settings.prandtl_exponent is None:
         moved = _evaluate(text, form, {**values, "n": form.n + 1e-4})
-        changes["the Prandtl exponent"] = (moved - pilot.fitted) * N_DOUBT / 1e-4
+        doubt = N_DOUBT if form.passages[0].duct else BLIND_N_DOUBT
+        changes["the Prandtl exponent"] = (moved - pilot.fitted) * doubt / 1e-4
     if form.merged:
         film = _evaluate(relative_film(form.merged, "m"), form, values)
         changes["the steady film's share"] = (

@@ -20,21 +20,26 @@ from thermofit.studies.study import Analysis
 
 CORRELATION_DOUBT = 0.10  # published plate correlations differ by up to 20 %
 MOST_NOISE_SHARE = 0.1  # of a term's variance, if it is to be fitted
+ROUGHEST_TERM = 0.6  # the standard error of its coefficient, likewise
 NOISIEST_FLOW, NOISIEST_INLET = 0.04, 0.5
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """The clean resistance is ``r_clean*shape`` plus a fitted multiple of each term."""
+    """The clean resistance is ``r_clean`` plus ``change`` plus a fitted multiple of each term.
 
-    shape: Array
+    ``change`` follows the measured outlets, and so their errors. It is therefore not scaled by
+    any unknown, which could use it to fit those errors.
+    """
+
+    change: Array  # from the reference conditions to each block's
     known: float | None = None  # r_clean, where it does not come from the log
     terms: Mapping[str, Array] = field(default_factory=dict)
     shifts: Sequence[Shift] = ()
 
     def at(self, values: Mapping[str, float]) -> Array:
         corrections = (values[name] * term for name, term in self.terms.items())
-        return sum(corrections, values["r_clean"] * self.shape)
+        return sum(corrections, values["r_clean"] + self.change)
 
 
 @dataclass(frozen=True)
@@ -57,21 +62,37 @@ class Evidence:
         weighted = trend * self.weights[:, None]
         follows = trend @ np.linalg.lstsq(weighted, self.shape.terms * self.weights[:, None])[0]
         apart = (self.shape.terms - follows) * self.weights[:, None]
-        variances, mixtures = np.linalg.eigh(apart.T @ apart)
+        products = apart.T @ apart
+        fitted, held = self._split(products)
+        changes = list(((self.shape.terms + self.feedback) @ held).T)
         terms: dict[str, Array] = {}
-        shifts = []
-        for variance, mixture in zip(variances[::-1], mixtures.T[::-1], strict=True):
-            noise_share = mixture @ self.noise @ mixture / max(variance, 1e-300)
-            change = (self.shape.terms + self.feedback) @ mixture
-            room = len(terms) < len(self.weights) // 10
-            if room and variance > self.scatter**2 and noise_share < MOST_NOISE_SHARE:
-                terms[f"correction_{len(terms) + 1}"] = self.shape.terms @ mixture
-                doubt = self.scatter / np.sqrt(variance) * (self.feedback @ mixture)
-                shifts.append(Shift("the flow correction", self.clean * doubt))
-                # Noise in a flow biases its coefficient, which tells where the flow has a trend.
-                change = 1.5 * noise_share * (follows @ mixture)
-            shifts.append(Shift("the flow correction", self.clean * change))
-        return Baseline(self.shape.nominal, None, terms, shifts)
+        variances, turns = np.linalg.eigh(fitted.T @ products @ fitted)
+        for variance, mixture in zip(variances, (fitted @ turns).T, strict=True):
+            terms[f"correction_{len(terms) + 1}"] = self.shape.terms @ mixture
+            changes.append(self.scatter / np.sqrt(variance) * (self.feedback @ mixture))
+            # Noise in a flow biases its coefficient, which tells where the flow has a trend.
+            changes.append(1.5 * (mixture @ self.noise @ mixture) / variance * (follows @ mixture))
+        shifts = [Shift("the flow correction", self.clean * change) for change in changes]
+        return Baseline(self.clean * (self.shape.nominal - 1), None, terms, shifts)
+
+    def _split(self, products: Array) -> tuple[Array, Array]:
+        """Orthonormal mixtures of the terms: those that the log determines, and the rest."""
+        from scipy.linalg import eigh
+
+        floor = (self.scatter / ROUGHEST_TERM) ** 2 * np.eye(len(products))
+        strengths, mixtures = eigh(products, self.noise / MOST_NOISE_SHARE + floor)
+        count = min(int(np.sum(strengths > 1)), len(self.weights) // 10)
+        axes = np.linalg.qr(mixtures[:, ::-1])[0]
+        return axes[:, :count], axes[:, count:]
+
+
+def with_smooth_sigma(blocks: History, guides: Array) -> History:
+    """Uncertainties as the ``guides`` predict them. A block's own would follow its error."""
+    per_row = np.log(blocks.sigma * np.sqrt(blocks.rows))
+    if len(blocks) < 5 * guides.shape[1]:
+        guides = np.ones((len(blocks), 1))
+    smooth = guides @ np.linalg.lstsq(guides, per_row)[0]
+    return replace(blocks, sigma=np.exp(smooth) / np.sqrt(blocks.rows))
 
 
 def sensor_noise(history: History, imbalance: Array) -> dict[str, float]:
@@ -110,7 +131,9 @@ def evidence_of(
         products += (change.T * weights**2) @ change
     feedback = shape_as_logged(blocks, reference, apparatus).terms - imposed
     sizes, scatter = np.zeros(len(products)), 0.01
-    for _ in range(3):
+    level = np.zeros(trend.shape[1])
+    for _ in range(4):
+        clean *= np.clip(1 + np.min(trend @ level), 0.8, 1.2)
         excess = weights * (blocks.resistance / clean - shape.nominal - feedback @ sizes)
         level, sizes = ridge((trend.T * weights).T, (shape.terms.T * weights).T, excess, scatter)
         scatter = _slow_scatter(excess - weights * (trend @ level + shape.terms @ sizes))
@@ -130,7 +153,7 @@ def from_plate(channel: Channel, blocks: History, reference: History) -> Baselin
     doubt = Shift(
         "the plate correlation", CORRELATION_DOUBT * (clean - channel.plate.wall_resistance)
     )
-    return Baseline(clean / usual[0], float(usual[0]), shifts=[doubt])
+    return Baseline(clean - usual[0], float(usual[0]), shifts=[doubt])
 
 
 def inlets_of(history: History) -> Inlets:
@@ -166,7 +189,7 @@ def from_test(
     if wilson.verdict != "ok":
         analysis.warn("doubtful-clean-u", "The clean U comes from a fit marked 'caution'.")
     usual = area / float(response(model, values, inputs(reference))[0])
-    return Baseline(clean / usual, usual, shifts=shifts)
+    return Baseline(clean - usual, usual, shifts=shifts)
 
 
 def _wilson_of(test: Result | None) -> Fit:

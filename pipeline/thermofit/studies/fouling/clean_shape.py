@@ -16,7 +16,8 @@ from thermofit.studies.shared.exchange.settings import SIDES, Side
 
 PRANDTL_EXPONENT = 0.4
 # How far real exchangers stray from the nominal one: one standard deviation of each term.
-SHARE_DOUBT = 0.3
+SHARE_DOUBT = 0.28  # of one film's share, against the other's
+TOTAL_SHARE_DOUBT = 0.12  # of both together, which leave the wall only a little
 EXPONENT_DOUBT = 0.15
 TEMPERATURE_DOUBT = 0.5
 INTERACTION_DOUBT = 0.04
@@ -44,7 +45,7 @@ def shape_of(history: History, reference: History, apparatus: Apparatus) -> Shap
 
 
 def shape_as_logged(history: History, reference: History, apparatus: Apparatus) -> Shape:
-    nominal, terms, logs, warmth = np.ones(len(history)), [], [], []
+    nominal, terms, logs, warmth, films = np.ones(len(history)), [], [], [], []
     for side in history.sides:
         log = np.log(history.flow(side) / reference.flow(side))
         by_flow = np.exp(-FLOW_EXPONENT * log)
@@ -52,12 +53,14 @@ def shape_as_logged(history: History, reference: History, apparatus: Apparatus) 
         film = by_flow * now / usual
         nominal += FILM_SHARE * (film - 1)
         bend = FILM_SHARE * EXPONENT_DOUBT * film * log
-        terms += [SHARE_DOUBT * (film - 1), bend, EXPONENT_DOUBT * bend * log]
+        terms += [bend, EXPONENT_DOUBT * bend * log]
         logs.append(log)
+        films.append(film - 1)
         warmth.append(FILM_SHARE * TEMPERATURE_DOUBT * (film - by_flow))
-    terms.append(np.sum(warmth, axis=0))
+    terms += [np.sum(warmth, axis=0), SHARE_DOUBT * (films[0] - sum(films[1:]))]
     if len(logs) == 2:
         terms += [(warmth[0] - warmth[1]) / 2, INTERACTION_DOUBT * logs[0] * logs[1]]
+        terms.append(TOTAL_SHARE_DOUBT * (films[0] + films[1]))
     return Shape(nominal, np.column_stack(terms))
 
 

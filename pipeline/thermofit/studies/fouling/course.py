@@ -8,7 +8,12 @@ import numpy as np
 from thermofit.arrays import Array
 from thermofit.errors import InputError
 from thermofit.fitting import Shift
-from thermofit.studies.fouling.baseline import Evidence, evidence_of, sensor_noise
+from thermofit.studies.fouling.baseline import (
+    Evidence,
+    evidence_of,
+    sensor_noise,
+    with_smooth_sigma,
+)
 from thermofit.studies.fouling.clean_shape import Shape, reference_of, shape_of
 from thermofit.studies.fouling.cleanings import find_cleanings, spikes
 from thermofit.studies.fouling.cycles import Cycles, cycles_of
@@ -25,6 +30,7 @@ from thermofit.studies.study import Analysis, Study
 
 FEWEST_ROWS = 8
 PROPERTY_DOUBT = 0.001  # of a tabulated heat capacity, at best
+LEAST_VARIATION = 0.05  # of a flow's logarithm, if it is to guide the weights
 VAGUEST = 5.0  # a row's relative uncertainty, over the median one
 
 
@@ -92,14 +98,21 @@ def course_of(study: Study[Settings], analysis: Analysis) -> Course:
     grouped = blocks_of(history.time, _blocks_wanted(len(history), len(cycles), settings), cycle)
     blocks, cycle = grouped.of(history), cycle[grouped.starts]
     age = np.maximum(blocks.time - cycles.origins[cycle], 0.0)
+    trend, shape = (
+        trend_of(age, cycle),
+        Shape(grouped.mean(shape.nominal), grouped.mean(shape.terms)),
+    )
+    flows = np.column_stack([np.log(blocks.flow(side)) for side in blocks.sides])
+    varied = flows[:, flows.std(axis=0) > LEAST_VARIATION]
+    blocks = with_smooth_sigma(blocks, np.c_[trend, varied])
     changes = _doubts(points, balance.doubt[kept], apparatus, settings)
     evidence = evidence_of(
         blocks,
-        Shape(grouped.mean(shape.nominal), grouped.mean(shape.terms)),
+        shape,
         reference,
         apparatus,
         sensor_noise(history, points.value.imbalance),
-        trend_of(age, cycle),
+        trend,
         clean,
     )
     idle = np.r_[0.0, np.cumsum(np.diff(seconds) * screened.stopped[:-1])]

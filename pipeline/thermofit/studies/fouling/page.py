@@ -1,5 +1,6 @@
 """What the report of a ``fouling`` study says and shows."""
 
+from thermofit.models.fouling import HOUR, Deposition
 from thermofit.results.page import Heading, Section, TableView
 from thermofit.studies.fouling import charts
 from thermofit.studies.fouling.course import Course
@@ -61,7 +62,9 @@ def describe(
             f"cold inlet to {1e3 * local.profile[-1]:.3g} m²·K/kW at the hot end. Its mean is "
             f"{1e3 * local.profile.mean():.3g}, and the overall U shows {1e3 * local.apparent:.3g}."
         )
-        analysis.sections.append(Section("Along the plate", (text,), charts.of_the_channel(local)))
+        analysis.sections.append(
+            Section("Along the plate", (text,), charts.of_the_channel(local), (_per_hour(local),))
+        )
     if judgement.ranking:
         add_ranking(analysis, judgement.ranking, table="laws", title="Rival laws")
     else:
@@ -125,6 +128,22 @@ def _reference(course: Course) -> str:
         f"The reference conditions are the log's medians: {flows}, with inlets at "
         f"{usual.hot_in[0] - 273.15:.1f} and {usual.cold_in[0] - 273.15:.1f} °C."
     )
+
+
+def _per_hour(local: Local) -> TableView:
+    values = local.outcome.values
+    cases = {
+        "this log": (HOUR * values["A_m"], HOUR * values["b"]),
+        "district heating, printed": (HOUR * Deposition().A_m, HOUR * Deposition().b),
+        "sugar juice, printed": (1.57e-12, 2.31e-4),
+    }
+    rows = tuple({"case": case, "A_m": a, "b": b} for case, (a, b) in cases.items())
+    headings = Heading("case", "Case"), Heading("A_m", "A_m"), Heading("b", "b", "1/Pa/h")
+    caption = (
+        "A_m is in kg^(2/3)·K^(1/3)·m^(5/3)/(W·s^(1/3)·h). Matsegora prints b per second, which "
+        "we read as per hour. His deposition term is rebuilt here, so compare only roughly."
+    )
+    return TableView("per-hour", "The constants per hour, as in the paper", headings, rows, caption)
 
 
 def _cleanings_view(unit: str) -> TableView:
