@@ -122,3 +122,7 @@ def test_borders_are_found_without_geometry(tmp_path):
 
 def test_a_constant_coefficient_has_no_border(tmp_path):
     assert run(Rig(evaporator=lambda power: 0.05), tmp_path)["tables"]["regimes"] == []
+
+
+def test_a_smoothly_rising_coefficient_has_no_border(tmp_path):
+    assert run(Rig(), tmp_path)["tables"]["regimes"] == []

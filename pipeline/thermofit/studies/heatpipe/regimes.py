@@ -18,6 +18,7 @@ Regime = Literal["evaporation", "boiling", "transition"]
 
 FEWEST_POINTS = 6
 MODEL_ERROR = 0.005  # of α; keeps very precise points from asking for borders that mean nothing
+SMALLEST_JUMP = 0.15  # of ln α
 _GRID = 12  # places for a border between two points
 _BEYOND = 0.4  # with that grid, it keeps 95 % of the gap in which a jump lies
 
@@ -90,6 +91,11 @@ class _Scan:
     misfits: Array
     coefficients: Array
 
+    @property
+    def has_slight_jump(self) -> bool:
+        """Such a jump is only the bend of a smooth curve."""
+        return self.shape.jump and self.coefficients[self.misfits.argmin(), -1] < SMALLEST_JUMP
+
 
 def find_regimes(plateaus: Sequence[Step]) -> Regimes | None:
     """None where the evaporator's own drop is known at too few powers."""
@@ -106,7 +112,8 @@ def find_regimes(plateaus: Sequence[Step]) -> Regimes | None:
     scans = [scan for scan in tried if scan is not None]
     variance = min(scan.misfits.min() / (len(x) - scan.shape.size) for scan in scans)
     penalty = max(np.log(len(x)), 4.0) * max(variance, 1.0)
-    best = min(scans, key=lambda scan: scan.misfits.min() + penalty * scan.shape.size)
+    plain = [scan for scan in scans if not scan.has_slight_jump]
+    best = min(plain, key=lambda scan: scan.misfits.min() + penalty * scan.shape.size)
     return _describe(best, scans, x)
 
 
