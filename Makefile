@@ -11,7 +11,7 @@ all: .venv/installed
 	@echo "Open reports/index.html"
 
 test: .venv/installed
-	$(BIN)/pytest -n auto --maxprocesses 4 -m "not install"
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not install"
 
 lint: .venv/installed
 	$(BIN)/ruff check .

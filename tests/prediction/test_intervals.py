@@ -58,6 +58,14 @@ def test_an_input_may_carry_its_own_unit(quadratic):
     assert predict(fit, {"T": "36.85 degC"}).value == pytest.approx(predict(fit, {"T": 310}).value)
 
 
+def test_an_input_that_is_left_out_is_no_extrapolation(quadratic):
+    _, fit = quadratic
+    model = replace(fit.model, inputs={"T": "K", "rate": "K/s"}, defaults={"rate": 0.0})
+    fit = replace(fit, model=model, validity=fit.validity | {"rate": (1, 2)})
+    assert predict(fit, {"T": 310}).in_range
+    assert not predict(fit, {"T": 310, "rate": 0}).in_range
+
+
 def test_an_unknown_covariance_gives_no_interval(quadratic):
     _, fit = quadratic
     answer = predict(replace(fit, covariance=Covariance(("a",), ((None,),))), {"T": 310}).to_dict()

@@ -44,7 +44,7 @@ def predict(fit: Fit, inputs: Mapping[str, Any]) -> Prediction:
         (confidence[0].reshape(shape), confidence[1].reshape(shape)),
         (prediction[0].reshape(shape), prediction[1].reshape(shape)),
         fit.model.unit,
-        (_in_range(fit, rows) & np.isfinite(value)).reshape(shape),
+        (_in_range(fit, _in_use(fit, rows, inputs)) & np.isfinite(value)).reshape(shape),
     )
 
 
@@ -93,6 +93,15 @@ def _intervals(fit: Fit, value: Array, spread: Array) -> list[tuple[Array, Array
         return [(np.minimum(*pair), np.maximum(*pair)) for pair in ends]
     halves = [quantile * width for width in (spread, np.hypot(spread, sigma))]
     return [(value - half, value + half) for half in halves]
+
+
+def _in_use(fit: Fit, rows: Mapping[str, Array], given: Mapping[str, Any]) -> dict[str, Array]:
+    """A default outside the data's range stands in for an input that this call does without."""
+    return {
+        name: values
+        for name, values in rows.items()
+        if name in given or _in_range(fit, {name: values}).all()
+    }
 
 
 def _in_range(fit: Fit, rows: Mapping[str, Array]) -> Array:
