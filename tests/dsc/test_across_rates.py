@@ -100,6 +100,29 @@ def test_with_no_settings_unlike_names_are_one_sample_and_the_forecast_holds(tmp
     assert "nakamura-assumed" in codes(result, "info")
 
 
+def test_a_fast_run_that_freezes_before_it_finishes_does_not_bend_the_fit(tmp_path):
+    slow = Polymer(3.0, 13.0, 1.2e5, melting=500.0, glass=420.0)
+    runs = {
+        f"pc_{rate}Kmin": nakamura_cooling(rate, slow, Instrument(), rng(), ends=(550, 400))
+        for rate in (1, 3, 10, 20)
+    }
+    result = analyse(tmp_path, runs, melting_temperature="500 K", mechanisms=1)
+    found = result.fits["nakamura:pc"].values
+    assert result.tables["runs"][-1]["enthalpy"] < 20e3
+    assert [found[name] for name in ("n", "Kg", "T_inf")] == pytest.approx(
+        [3, 1.2e5, 390], rel=0.03
+    )
+
+
+def test_the_example_shows_its_double_peak_and_its_true_enthalpies():
+    files = [EXAMPLE / f"simulated_talc_{rate}Kmin.csv" for rate in (5, 10)]
+    result = thermofit.analyse(files, {"kind": "dsc", "mass": "5 mg"})
+    for row in result.tables["runs"]:
+        assert row["second_peak_temperature"] > row["peak_temperature"] + 4
+        assert row["enthalpy"] == pytest.approx(90.25e3, rel=0.01)
+        assert result.fits[f"avrami2:{row['run']}"].values["f"] == pytest.approx(0.75, abs=0.02)
+
+
 def test_ozawa_and_mo_meet_a_law_that_obeys_both(tmp_path):
     """With K(T) = (τ/s)^n and m = 2, the scale grows as V^(2/n), so Mo's a is 1/(1 - 2/n)."""
 

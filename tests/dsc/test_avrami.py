@@ -104,6 +104,15 @@ def test_a_hold_gives_the_exponent_and_the_induction_time(tmp_path, instrument, 
     assert (row["rate"], result.verdict) == (0, "ok")
 
 
+@pytest.mark.parametrize("length", [1.25, 1.4, 1.7])
+def test_a_hold_that_ends_too_soon_still_gives_its_exponent(tmp_path, length):
+    result = analyse(tmp_path, hold(400, Instrument(drift=0), rng(), length=length))
+    assert "peak-cut-off" in codes(result, "warning")
+    assert result.tables["runs"][0]["enthalpy"] is None
+    assert result.fits["avrami:run"].values["n"] == pytest.approx(3, rel=0.03)
+    assert result.fits["avrami:run"].verdict == "caution"
+
+
 def test_a_hold_after_a_quench_counts_time_from_its_arrival(tmp_path):
     time = np.arange(0, 1500, 0.5)
     temperature = np.interp(time, [0, 120, 180], [460, 460, 400])

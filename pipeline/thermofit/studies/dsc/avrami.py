@@ -9,7 +9,7 @@ import numpy as np
 from thermofit.arrays import Array
 from thermofit.fitting import ALL_CHECKS, Outcome, Unknown, fit, reparametrise
 from thermofit.models.crystallisation import avrami_half_time
-from thermofit.results import Finding, Fit, Model, Row, Scatter
+from thermofit.results import Finding, Fit, Model, Row, Scatter, worst
 from thermofit.studies.dsc.detection import event_over
 from thermofit.studies.dsc.events import Event
 from thermofit.studies.dsc.exotherm import EXPONENTS, Exotherm, Shape
@@ -159,7 +159,7 @@ def _in_quoted_constants(raw: Fit, exotherm: Exotherm, shape: Shape) -> Fit:
     new[start] = lambda p: zero + sign * stride * p["start"]
     logged = reparametrise(raw, new, drop=list(raw.parameters))
     constants = {
-        Unknown(f"K{tag}", meaning=f"rate constant, in {unit}^-n{tag}"): _exponential(f"K{tag}")
+        Unknown(f"K{tag}", unit=f"{unit}^-n{tag}", meaning="rate constant"): _exponential(f"K{tag}")
         for tag in tags.values()
     }
     quoted = reparametrise(logged, constants)
@@ -206,11 +206,9 @@ def add_kinetics(analysis: Analysis, found: Sequence[Kinetics]) -> None:
         )
         if kinetics.double:
             analysis.add_fit(f"avrami2:{event.name}", kinetics.double.fit, kinetics.double.findings)
-            analysis.warn(
-                "outranked",
-                f"{event.name} shows two mechanisms: use avrami2:{event.name} instead.",
-                name,
-            )
+            single = analysis.fits[name]
+            analysis.fits[name] = replace(single, verdict=worst((single.verdict, "caution")))
+            analysis.note("outranked", "The peak shows two mechanisms: use its avrami2 fit.", name)
             name = f"avrami2:{event.name}"
         _judge(analysis, kinetics, name)
     units = {"rate": "K/s", "hold_temperature": "K", "growth_half_time": "s"}

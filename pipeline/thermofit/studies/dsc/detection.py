@@ -15,6 +15,7 @@ from thermofit.studies.shared.curves import Curve
 from thermofit.studies.shared.smoothing import noise
 
 LONGEST_TRANSIENT = 45.0  # s after a change of programme, in which a top is no peak
+BRIEF_HOLD = 0.15  # of the run
 SMALLEST_EVENT = 0.02  # of the run's largest, by area
 SMALLEST_LOBE = 0.08  # of a peak's height, for a swing the other way to be an event of its own
 
@@ -88,6 +89,8 @@ def _found_events(trace: Trace) -> list[Event]:
     # The sample feels the next segment before its temperature shows it.
     rows = trace.time <= curve.time[segment.steady_stop - 1] if trace.hold else slice(None)
     spans = find_peaks(trace.time[rows], trace.signal[rows], settled, trace.hold)
+    if trace.hold and (not curve.timed or ended - began < BRIEF_HOLD * curve.time[-1]):
+        spans = [span for span in spans if not any(span.cut)]  # the settling after a ramp
     if segment.kind != "heating":
         spans = join_neighbours(spans)
     events = [lobe for span in spans for lobe in _lobes(event_over(trace, span))]

@@ -17,7 +17,8 @@ from thermofit.studies.shared.isoconversional import Progress, temperature_at, t
 from thermofit.studies.shared.segments import Segment
 from thermofit.studies.shared.smoothing import Smooth, noise, smooth
 
-SMALLEST_SUMMIT = 0.04  # a further summit's rise over its valley, as a share of the tallest
+SMALLEST_SUMMIT = 0.05  # of the tallest
+SHALLOWEST_VALLEY = 0.015  # between two summits, as a share of the tallest
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,9 +170,12 @@ class Event:
 
 def _summits(curve: Smooth, step: float) -> list[int]:
     value, rows = curve.value, max(4.0, curve.width / step)
-    swing = max(SMALLEST_SUMMIT * value.max(), 14 * curve.noise / rows**0.5)
     tallest = int(value.argmax())
-    others = {e.apex for e in extremes(value, swing) if e.sign > 0 and value[e.apex] > swing}
+    # Smoothing quiets white noise, but hardly noise that the instrument has filtered.
+    scatter = max(14 * curve.noise / rows**0.5, min(4 * curve.noise, 0.05 * value[tallest]))
+    swing = max(SHALLOWEST_VALLEY * value[tallest], scatter)
+    least = max(SMALLEST_SUMMIT * value[tallest], 2 * scatter)
+    others = {e.apex for e in extremes(value, swing) if e.sign > 0 and value[e.apex] > least}
     return [tallest, *sorted(others - {tallest, value.size - 1}, key=lambda row: -value[row])]
 
 

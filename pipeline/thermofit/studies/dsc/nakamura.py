@@ -29,6 +29,7 @@ POINTS_A_RUN = 30
 POOR_FIT = 0.03  # rms, in relative crystallinity
 FAILED_FIT = 0.15
 POOR_FORECAST = 1.0  # K, at half conversion
+LEAST_FINISHED = 0.2
 GLASS_TO_MELTING = 2 / 3  # the rule of Boyer and Beaman
 
 _LEAD_IN = 60  # nodes from the start of cooling to the peak's limit
@@ -87,7 +88,9 @@ class Histories:
         rate = rate_constant({**values, "lnK0": self.log_prefactor(values)}, self.temperature)
         steps = np.diff(self.time) * (rate[:, 1:] + rate[:, :-1]) / 2
         exposure = np.cumsum(np.c_[np.zeros(len(steps)), steps], axis=1)
-        return nakamura(np.minimum(exposure, 1e6), values["n"])
+        conversion = nakamura(np.minimum(exposure, 1e6), values["n"])
+        # What is measured is relative to the run's own end, which a fast run reaches unfinished.
+        return conversion / np.maximum(conversion[:, -1:], LEAST_FINISHED)
 
 
 @dataclass(frozen=True, eq=False)

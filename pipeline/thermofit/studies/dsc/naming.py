@@ -27,6 +27,8 @@ def samples_of(curves: Sequence[Curve]) -> dict[str, str]:
     rated = len(rates) == 1 and all(curve.sample != curve.name for curve in rest)
     alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*groups, strict=False))
     common = "".join(letters[0] for letters in alike).strip(" _-.")
+    if len(groups) > 1:
+        common = common.rstrip("0123456789 _-.")
     shared = common if len(groups) == 1 or len(common) > 2 else "sample"
     return samples | {c.name: c.sample if recurring or rated else shared for c in rest}
 

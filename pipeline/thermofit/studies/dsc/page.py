@@ -156,10 +156,11 @@ def _each_run(analysis: Analysis, found: Found) -> Section:
                 charts.half_time_chart(analysis.fits[name], sample, found.main_exotherms(sample))
             )
     text = (
-        "On cooling, time is the fall in temperature since the start, so K is in kelvin to the "
-        "power −n. Such an exponent describes its curve and is no true Avrami exponent: take its "
-        "reading as a hint. Mechanism 1, the larger, is usually the matrix, and mechanism 2 "
-        "growth on the filler.",
+        "On cooling, time is the fall in temperature since a fitted start. Such an exponent "
+        "describes its curve and is no true Avrami exponent, so take its reading as a hint. It "
+        "comes out far above 4 where the rate constant climbs steeply as the melt cools; the "
+        "Nakamura fit allows for that. Mechanism 1, the larger, is usually the matrix, and "
+        "mechanism 2 growth on the filler.",
     )
     cooled = any(not kinetics.event.trace.hold for kinetics in found.kinetics)
     return Section(

@@ -122,7 +122,7 @@ def _extremes(values: Array, sigma: float, free: Array) -> list[Extreme]:
     return [found for found in extremes(levelled, 0.03 * np.ptp(levelled)) if free[found.apex]]
 
 
-def _descents(values: Array, sigma: float, free: Array, peak: Extreme) -> list[Descent]:
+def _descents(values: Array, sigma: float, free: Array, peak: Extreme, hold: bool) -> list[Descent]:
     apex, width = peak.apex, peak.width
     needed = (30 * sigma * width / peak.height) ** (2 / 3) / 2
     half = int(np.clip(needed, min(3 * needed, width / 10) + width / 50, width / 5))
@@ -134,7 +134,9 @@ def _descents(values: Array, sigma: float, free: Array, peak: Extreme) -> list[D
         trend, wander = slope_trend(slope, beside, degree=2 if beside.sum() > 3 * width else 0)
         scatter = max(scatter, jitter(slope[beside], 3 * half + 2))
     else:
-        trend, wander = np.full(slope.size, (signal[-1] - signal[0]) / slope.size), scatter
+        chord = (signal[-1] - signal[0]) / slope.size
+        lands = abs(slope[-1] - chord) < 0.3 * np.abs(slope - chord).max()
+        trend, wander = np.full(slope.size, 0.0 if hold and not lands else chord), scatter
     level, wander = signal - np.cumsum(trend), max(wander, scatter)
     descents = []
     for step, reach in zip((-1, 1), peak.halves, strict=True):
@@ -150,7 +152,7 @@ def _examine(
     grid: Array, values: Array, sigma: float, free: Array, peak: Extreme, hold: bool
 ) -> Span | None:
     """The peak's limits, or None where it does not stand out from the baseline's wander."""
-    early, late = _descents(values, sigma, free, peak)
+    early, late = _descents(values, sigma, free, peak, hold)
     if peak.width < 3 or early.half < 1 or min(early.level.size, late.level.size) < 1:
         return None
     sides = find_sides(early, late, peak.height)
@@ -181,6 +183,13 @@ def _stands_out(
     drops = [d.level[0] - d.level[side.limit] for d, side in zip(descents, sides, strict=True)]
     if min(d.half * d.steepest for d in descents if d.half) > 3 * peak.height:
         return False  # a plateau between two steep walls
+    if (
+        hold
+        and sides[1].ending == "open"
+        and peak.width > 0.2 * values.size
+        and 0.02 * drops[0] < drops[1] < 0.9 * drops[0]
+    ):
+        return late.contrast > 7  # the hold ended on the way down
     if sides[1].ending == "open" and drops[1] < 0.5 * drops[0]:
         lasting = early.half > max(4, (0.03 if hold else 0.007) * values.size)
         rising = early.half * early.steepest < 1.5 * peak.height < 2 * drops[0]
