@@ -136,3 +136,12 @@ def test_intervals_hold_the_truth(title):
         held += [found[n].ci95[0] <= v <= found[n].ci95[1] for n, v in scenario.truth.items()]
     # Three standard deviations of 150 trials below 95 %, and short of always.
     assert 0.896 <= np.mean(held) < 1
+
+
+def test_weights_that_hold_the_noise_itself_do_not_blow_up_the_covariance():
+    x = np.linspace(0, 1, 2000)
+    for seed in range(6):
+        observed = 100 + first_order_noise(np.random.default_rng(seed), x.size, 0.9)
+        problem = regression(observed, {"a": 1, "b": x}, sigma=0.01 * observed, ordered=True)
+        # No constant can be much less certain than one reading is.
+        assert fit(problem).fit.parameters["a"].stderr < 1

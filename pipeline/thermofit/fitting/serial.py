@@ -17,6 +17,7 @@ from thermofit.fitting.sandwich import Spread
 FEWEST_ROWS = 12
 _LEVEL = 0.007  # the chance of a false alarm in each test
 _SHORT_LEVEL = 0.02  # a short series needs a keener test: what it misses is large enough to matter
+_MOST_HIDDEN = 30.0  # the noise's variance over the residuals'
 _SLOW_WAVES = 160  # of a typical run; faster ones are taken at their measured power
 
 
@@ -80,6 +81,9 @@ def correlated_spread(basis: Basis, residuals: Array, runs: list[Array]) -> Spre
     slow, rank = bands.slow, basis.rank
     spectra, prior = _spectra(bands.frequency[slow], max(rows.size for rows in runs))
     likelihood, level, dof = _restricted_likelihood(bands, spectra)
+    # A direction that holds a trace of the noise can explain it away, and favour absurd spectra.
+    implied = level * (spectra @ bands.count[slow]) / residuals.size
+    likelihood[implied > max(_MOST_HIDDEN, implied.min())] = -np.inf
     weights = np.exp(likelihood - likelihood.max()) * prior
     weights /= weights.sum()
 
