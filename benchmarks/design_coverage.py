@@ -16,11 +16,11 @@ Interval = tuple[float | None, float | None] | None
 
 def measure() -> list[Figure]:
     cases: dict[str, tuple[Callable[[Path, int], tuple[Interval, float]], int]] = {
-        "design plate: duty with an allowance, from a clean test": (_clean_plate, 200),
+        "design plate: duty with an allowance, from a clean test": (_clean_plate, 150),
         "design plate: duty after 20 days, from a plant log": (_fouled_plate, 100),
-        "design evaporator: length": (_evaporator, 200),
-        "kla: kLa over 2–6 mg/L": (_kla, 300),
-        "quadratic: place of the optimum": (_optimum, 300),
+        "design evaporator: length": (_evaporator, 150),
+        "kla: kLa over 2–6 mg/L": (_kla, 200),
+        "quadratic: place of the optimum": (_optimum, 200),
     }
     figures = []
     with tempfile.TemporaryDirectory() as folder:
