@@ -9,7 +9,7 @@ from thermofit import InputError
 from thermofit.workspace import code
 from thermofit.workspace.params import Params, check_name
 from thermofit.workspace.params_text import with_study
-from thermofit.workspace.yaml_files import read_mapping
+from thermofit.workspace.yaml_files import bare_date_lines, read_mapping
 
 ROOT = Path(__file__).parents[2]
 
@@ -23,6 +23,11 @@ def test_settings_are_read_as_people_save_them(tmp_path, encoding):
     path = tmp_path / "params.yaml"
     path.write_bytes("a: 1e-4\r\nb: 150 °C\r\nc: 2024-03-01\r\nd: no\r\n".encode(encoding))
     assert read_mapping(path) == {"a": 1e-4, "b": "150 °C", "c": "2024-03-01", "d": "no"}
+
+
+def test_dates_that_dvc_cannot_read_are_found():
+    text = 'a: "2024-03-01"\nb: [2024-03-01]\nc: 2024-03-01 08:00\nd: 2024-03-01 08:00:00\n'
+    assert bare_date_lines(text) == [2, 4]
 
 
 def test_quantities_are_read_as_people_type_them():
@@ -118,6 +123,6 @@ def test_changed_code_changes_only_the_digests_of_the_stages_that_run_it(monkeyp
 
 
 def test_the_checkouts_pipeline_is_the_one_that_init_writes():
-    template = (code.PACKAGE / "workspace/templates/dvc.yaml").read_text(encoding="utf-8")
+    template = (code.PACKAGE / "workspace/templates/dvc-stages.yaml").read_text(encoding="utf-8")
     own = template.replace("remote://thermofit/VERSION", "pipeline/thermofit, requirements.txt")
     assert (ROOT / "dvc.yaml").read_text(encoding="utf-8") == own

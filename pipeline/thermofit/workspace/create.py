@@ -12,8 +12,9 @@ from thermofit.workspace.layout import PARAMS
 from thermofit.workspace.writing import copy_file, write_file
 
 _TEMPLATES = PACKAGE / "workspace" / "templates"
+# The templates have other names, or git and DVC would obey them where they lie.
 _FILES = {
-    "dvc.yaml": _TEMPLATES / "dvc.yaml",
+    "dvc.yaml": _TEMPLATES / "dvc-stages.yaml",
     ".gitignore": _TEMPLATES / "gitignore",
     ".gitattributes": _TEMPLATES / "gitattributes",
     ".dvc/config": _TEMPLATES / "dvc-config",

@@ -7,11 +7,12 @@ from concurrent.futures.process import BrokenProcessPool
 from thermofit.errors import InputError
 from thermofit.workspace.designs import design_stage, study_of_design
 from thermofit.workspace.jobs import Job
-from thermofit.workspace.layout import StudyPaths, Workspace
+from thermofit.workspace.layout import PARAMS, StudyPaths, Workspace
 from thermofit.workspace.params import Params, check_name
 from thermofit.workspace.publish import publish
 from thermofit.workspace.status import status_of
 from thermofit.workspace.workers import Spread, dask_workers, local_workers
+from thermofit.workspace.yaml_files import bare_date_lines, read_text
 
 
 def run_workspace(
@@ -25,6 +26,8 @@ def run_workspace(
     params = Params.read(workspace)
     for name in asked:
         params.require(name)
+    for line in bare_date_lines(read_text(workspace / PARAMS))[:1]:
+        _say(f"{PARAMS}, line {line}: put quotes round each date, or 'dvc repro' cannot read it.")
     chains = _chains(params)
     # A study brings along those that it builds on, and those that build on it.
     chosen = {n for chain in chains.values() if not asked or set(chain) & set(asked) for n in chain}

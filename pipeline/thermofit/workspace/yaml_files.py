@@ -4,11 +4,12 @@ import codecs
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml import YAML, ScalarEvent, ScalarNode, YAMLError
 from ruamel.yaml.constructor import SafeConstructor
 
 from thermofit.errors import InputError
 
+_DATE_TAG = "tag:yaml.org,2002:timestamp"
 _LARGEST = 5_000_000  # bytes
 _MOST_VALUES = 500_000  # once anchors are expanded
 
@@ -17,7 +18,7 @@ class _Constructor(SafeConstructor):
     """Keeps a date as the text that was typed, since its time zone is for the study to settle."""
 
 
-_Constructor.add_constructor("tag:yaml.org,2002:timestamp", SafeConstructor.construct_yaml_str)
+_Constructor.add_constructor(_DATE_TAG, SafeConstructor.construct_yaml_str)
 
 
 def read_text(path: Path) -> str:
@@ -50,6 +51,17 @@ def parse_mapping(text: str, name: str) -> dict[Any, Any]:
         raise InputError(f"{name}: write the settings as key: value lines, as in 'kind: tga'.")
     _check_size(content, name)
     return content or {}
+
+
+def bare_date_lines(text: str) -> list[int]:
+    """The lines of valid YAML that hold a date with no quotes, at which DVC stops."""
+    yaml = YAML(typ="safe", pure=True)
+    scalars = [event for event in yaml.parse(text) if isinstance(event, ScalarEvent)]
+    return [
+        scalar.start_mark.line + 1
+        for scalar in scalars
+        if yaml.resolver.resolve(ScalarNode, scalar.value, scalar.implicit) == _DATE_TAG
+    ]
 
 
 def _explain(error: Exception, name: str) -> str:
