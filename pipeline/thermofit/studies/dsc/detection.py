@@ -86,8 +86,11 @@ def _found_events(trace: Trace) -> list[Event]:
     began, ended = curve.time[[segment.start, segment.stop - 1]]
     wait = min(LONGEST_TRANSIENT if curve.timed else np.inf, 0.05 * (ended - began))
     settled = max(began + wait, curve.time[segment.steady_start])
-    # The sample feels the next segment before its temperature shows it.
-    rows = trace.time <= curve.time[segment.steady_stop - 1] if trace.hold else slice(None)
+    rows = slice(None)
+    if trace.hold:
+        # The sample feels the next segment before its temperature shows it.
+        stop = int(np.searchsorted(trace.time, curve.time[segment.steady_stop - 1], "right"))
+        rows = slice(_past_transient(trace.signal[:stop]), stop)
     spans = find_peaks(trace.time[rows], trace.signal[rows], settled, trace.hold)
     if trace.hold and (not curve.timed or ended - began < BRIEF_HOLD * curve.time[-1]):
         spans = [span for span in spans if not any(span.cut)]  # the settling after a ramp
@@ -95,6 +98,24 @@ def _found_events(trace: Trace) -> list[Event]:
         spans = join_neighbours(spans)
     events = [lobe for span in spans for lobe in _lobes(event_over(trace, span))]
     return sorted((event for event in events if event.area > 0), key=lambda event: -event.area)
+
+
+def _past_transient(signal: Array) -> int:
+    """The row at which the swing that begins a hold has shrunk below the peak that follows."""
+    if signal.size < 4 * FEWEST_ROWS:
+        return 0
+    excess = moving_mean(signal, signal.size // 400) - np.median(signal[-signal.size // 20 :])
+    away = np.abs(excess)
+    rising = away > np.minimum.accumulate(away) + 5 * noise(signal)
+    turn = int(away[: rising.argmax() + 1].argmin())
+    top = turn + int(away[turn:].argmax())
+    if not 0 < turn < signal.size // 3 or away[0] < 0.3 * away[top]:
+        return 0
+    if away[turn // 2] - away[turn] > 0.5 * (away[0] - away[turn]):
+        return 0  # a transient dies fastest at first
+    if excess[0] * excess[top] < 0:
+        return turn
+    return int(np.argmax(away <= away[turn] + 0.3 * (away[top] - away[turn])))
 
 
 def event_over(trace: Trace, span: Span) -> Event:

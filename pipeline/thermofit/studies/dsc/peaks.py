@@ -61,7 +61,7 @@ def find_peaks(time: Array, signal: Array, settled: float, hold: bool = False) -
     tried = {sign: np.zeros(grid.size, dtype=bool) for sign in (1, -1)}
     spans: list[Span] = []
     for _ in range(MOST_TRIES):
-        found = [e for e in _extremes(values, sigma, free) if not tried[e.sign][e.apex]]
+        found = [e for e in _extremes(values, sigma, free, hold) if not tried[e.sign][e.apex]]
         candidate = max(found, key=lambda extreme: extreme.height, default=None)
         if candidate is None or candidate.height < SMALLEST_PEAK * extent:
             break
@@ -110,11 +110,11 @@ def _evenly(time: Array, signal: Array) -> tuple[Array, Array]:
     return np.linspace(time[0], time[-1], means.size), means
 
 
-def _extremes(values: Array, sigma: float, free: Array) -> list[Extreme]:
+def _extremes(values: Array, sigma: float, free: Array, hold: bool) -> list[Extreme]:
     slope = slope_of(values, max(1, values.size // 100))
     trend, scatter = slope_trend(slope, free, degree=0)
     if scatter > 0.15 * np.abs(slope - trend).max():  # no slope prevails
-        trend = np.full(slope.size, slope.mean())
+        trend = np.full(slope.size, 0.0 if hold else slope.mean())
     levelled = values - np.cumsum(trend)
     spread = max(float(np.ptp(moving_mean(levelled, values.size // 200))), 1e-300)
     half = int(min((sigma / (0.01 * spread)) ** 2 / 2, values.size // 60))
@@ -135,7 +135,11 @@ def _descents(values: Array, sigma: float, free: Array, peak: Extreme, hold: boo
         scatter = max(scatter, jitter(slope[beside], 3 * half + 2))
     else:
         chord = (signal[-1] - signal[0]) / slope.size
-        lands = abs(slope[-1] - chord) < 0.3 * np.abs(slope - chord).max()
+        # In a hold, a steep chord is no drift: one end lies in a transient or in the peak.
+        lands = (
+            abs(signal[-1] - signal[0]) < 0.15 * peak.height
+            and abs(slope[-1] - chord) * width < 0.4 * peak.height
+        )
         trend, wander = np.full(slope.size, 0.0 if hold and not lands else chord), scatter
     level, wander = signal - np.cumsum(trend), max(wander, scatter)
     descents = []
@@ -183,12 +187,11 @@ def _stands_out(
     drops = [d.level[0] - d.level[side.limit] for d, side in zip(descents, sides, strict=True)]
     if min(d.half * d.steepest for d in descents if d.half) > 3 * peak.height:
         return False  # a plateau between two steep walls
-    if (
-        hold
-        and sides[1].ending == "open"
-        and peak.width > 0.2 * values.size
+    falling = (
+        late.fall[-1] * peak.width > 0.2 * peak.height
         and 0.02 * drops[0] < drops[1] < 0.9 * drops[0]
-    ):
+    )
+    if hold and falling and sides[1].ending == "open" and peak.width > 0.2 * values.size:
         return late.contrast > 7  # the hold ended on the way down
     if sides[1].ending == "open" and drops[1] < 0.5 * drops[0]:
         lasting = early.half > max(4, (0.03 if hold else 0.007) * values.size)

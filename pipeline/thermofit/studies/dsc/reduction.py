@@ -133,7 +133,8 @@ def report_doubts(runs: Sequence[Reduced], events: Sequence[Event], analysis: An
 def _unsure(event: Event) -> bool:
     stderr, settings = event.baseline.stderr, event.trace.curve.settings
     if stderr is None:
-        return not (settings.limits or settings.time_limits) and "overlap" in event.span.endings
+        ragged = "overlap" in event.span.endings or max(map(abs, event.span.gaps)) > 0.15
+        return ragged and not (settings.limits or settings.time_limits)
     return stderr > 0.025 * event.area
 
 
