@@ -1,6 +1,8 @@
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from statsmodels.regression.linear_model import OLS
 
 import thermofit
 from benchmarks import nist
@@ -43,8 +45,13 @@ def test_biomass_heating_value(real):
         [1.0457, 0.34785, 0.24309, -0.00038], abs=5e-5
     )
     assert found.statistics["r2"] == pytest.approx(0.8518, abs=5e-5)
-    assert found.parameters == plain.parameters
-    assert ("warning", "unequal-variance") in [(f.level, f.code) for f in result.findings]
+    # A few fuels scatter far more than the rest, so the classical errors are too small.
+    table = pd.read_csv(files[0])
+    terms = table[["carbon", "hydrogen", "oxygen"]].assign(one=1.0).iloc[:, [3, 0, 1, 2]]
+    reference = OLS(table["HHV"], terms).fit()
+    for fit, errors in ((found, reference.HC3_se), (plain, reference.bse)):
+        assert [item.stderr for item in fit.parameters.values()] == pytest.approx(list(errors))
+    assert "unequal-variance" in [finding.code for finding in result.findings]
 
 
 def test_ammonia_resistance_has_no_significant_coefficient():

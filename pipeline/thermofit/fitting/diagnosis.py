@@ -136,14 +136,6 @@ def _error_model(objective: Objective, errors: Uncertainty, found: Estimates) ->
             "The scatter is not the same on every row, and the intervals allow for it. Weights or "
             "relative errors would make better use of the data.",
         )
-    if allowance.patchy > 1.5:
-        yield Finding(
-            "warning",
-            "unequal-variance",
-            "A few rows at the edge of the data scatter far more than the rest. The intervals are "
-            "the classical ones, and allowing for those rows would widen them up to "
-            f"{allowance.patchy:.1f} times. Check the rows, or give weights or a robust loss.",
-        )
     if allowance.runs:
         yield Finding(
             "info",

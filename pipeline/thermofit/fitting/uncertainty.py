@@ -10,7 +10,7 @@ from thermofit.fitting.basis import Basis
 from thermofit.fitting.objective import Objective
 from thermofit.fitting.robust import pseudo_residuals
 from thermofit.fitting.sandwich import Spread
-from thermofit.fitting.uneven import unevenness
+from thermofit.fitting.uneven import is_uneven
 
 _DIFFERENCE_LEVEL = 0.05
 _WORTH_A_CHANGE = 0.1  # in a standard error
@@ -22,7 +22,6 @@ class Allowance:
 
     correlation: float | None = None  # between neighbours, where it was allowed for
     uneven: bool = False
-    patchy: float = 1.0  # how much a few wild rows would widen a standard error that was left alone
     runs: int = 0  # how many, where their scatter widened an interval
 
 
@@ -108,18 +107,15 @@ def _allowing(
     if problem.ordered and serial.is_correlated(basis, residuals, runs):
         spread = serial.correlated_spread(basis, residuals, runs)
         allowance = Allowance(correlation=serial.neighbour_correlation(residuals, runs))
-    elif np.isfinite(plain.dof).all():
-        pattern = unevenness(objective, point, basis, residuals)
-        by_row = plain if pattern == "none" else sandwich.by_row(basis, residuals)
+    elif np.isfinite(plain.dof).all() and is_uneven(objective, point, basis, residuals):
+        by_row = sandwich.by_row(basis, residuals)
         ratios = np.sqrt(by_row.variances(basis) / plain.variances(basis))
-        if pattern == "steady" and (np.abs(ratios - 1) > _WORTH_A_CHANGE).any():
+        if (np.abs(ratios - 1) > _WORTH_A_CHANGE).any():
             spread, allowance = by_row, Allowance(uneven=True)
-        elif pattern == "patchy":
-            allowance = Allowance(patchy=float(np.nanmax(ratios)))
     if runs[1:] and (problem.runs_named or _runs_differ(basis, residuals, runs, spread)):
         widened = _with_run_scatter(basis, residuals, runs, spread)
         if widened is not spread:
-            return widened, replace(allowance, runs=len(runs), patchy=1.0)
+            return widened, replace(allowance, runs=len(runs))
     return spread, allowance
 
 
