@@ -168,6 +168,8 @@ def pretty(unit: str) -> str:
 
     >>> pretty("W/m^2/K"), pretty("degC"), pretty("1e-4 m2 K/W")
     ('W/(m²·K)', '°C', '10⁻⁴ m²·K/W')
+    >>> pretty("kg^(2/3)/s^0.5")
+    'kg^(2/3)/s^0.5'
     """
     spelling = read_unit(unit)
     if spelling is None or not spelling.known:
@@ -188,4 +190,7 @@ def _printed(symbol: str, power: float) -> str:
     symbol = re.sub("^u", "µ", symbol).replace("permille", "‰")
     if power == 1:
         return symbol
-    return symbol + (str(int(power)).translate(_RAISED) if power % 1 == 0 else f"^{power:.4g}")
+    if power % 1 == 0:
+        return symbol + str(int(power)).translate(_RAISED)
+    thirds = round(3 * power)
+    return f"{symbol}^({thirds}/3)" if abs(3 * power - thirds) < 1e-6 else f"{symbol}^{power:.4g}"
