@@ -20,6 +20,7 @@ SHARE_DOUBT = 0.28  # of one film's share, against the other's
 TOTAL_SHARE_DOUBT = 0.12  # of both together, which leave the wall only a little
 EXPONENT_DOUBT = 0.15
 TEMPERATURE_DOUBT = 0.5
+UNLIKENESS = 0.2  # the part of that in which the two films differ
 INTERACTION_DOUBT = 0.04
 
 
@@ -59,7 +60,7 @@ def shape_as_logged(history: History, reference: History, apparatus: Apparatus) 
         warmth.append(FILM_SHARE * TEMPERATURE_DOUBT * (film - by_flow))
     terms += [np.sum(warmth, axis=0), SHARE_DOUBT * (films[0] - sum(films[1:]))]
     if len(logs) == 2:
-        terms += [(warmth[0] - warmth[1]) / 2, INTERACTION_DOUBT * logs[0] * logs[1]]
+        terms += [UNLIKENESS * (warmth[0] - warmth[1]), INTERACTION_DOUBT * logs[0] * logs[1]]
         terms.append(TOTAL_SHARE_DOUBT * (films[0] + films[1]))
     return Shape(nominal, np.column_stack(terms))
 
