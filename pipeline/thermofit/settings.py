@@ -36,7 +36,7 @@ def _in_order(ends: tuple[float, float]) -> tuple[float, float]:
     return min(ends), max(ends)
 
 
-def _as_list(given: Any) -> Any:
+def as_list(given: Any) -> Any:
     return given if isinstance(given, list | tuple) else [given]
 
 
@@ -50,7 +50,7 @@ Duration = Annotated[float, quantity("s", positive=True)]
 Power = Annotated[float, quantity("W")]
 Pressure = Annotated[float, quantity("Pa", positive=True)]
 Fraction = Annotated[float, quantity("")]  # 0.05 or "5 %"
-Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]  # one name, or a list of them
+Names = Annotated[tuple[str, ...], BeforeValidator(as_list)]  # one name, or a list of them
 
 AnyBlock = TypeVar("AnyBlock", bound=BaseModel)
 

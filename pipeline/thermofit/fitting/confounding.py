@@ -9,8 +9,8 @@ from thermofit.arrays import Array
 from thermofit.fitting.basis import Basis, basis_at
 from thermofit.fitting.objective import Objective
 from thermofit.fitting.uncertainty import Uncertainty, student
-from thermofit.fitting.wording import listed
 from thermofit.results import Finding
+from thermofit.wording import listed
 
 _MOST_COMBINATIONS = 3
 _ENTANGLED = 0.995  # a correlation at which one estimate all but fixes the other

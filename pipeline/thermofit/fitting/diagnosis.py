@@ -14,8 +14,8 @@ from thermofit.fitting.objective import Objective
 from thermofit.fitting.profile import Interval
 from thermofit.fitting.solver import Solution
 from thermofit.fitting.uncertainty import Uncertainty
-from thermofit.fitting.wording import counted, listed
 from thermofit.results import Finding
+from thermofit.wording import counted, listed
 
 CURVE = frozenset({"outliers", "leverage", "trend", "error-model", "significance"})
 ALL_CHECKS = CURVE | {"profile", "domain"}

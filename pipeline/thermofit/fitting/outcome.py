@@ -13,9 +13,9 @@ from thermofit.fitting.objective import Objective
 from thermofit.fitting.problem import Problem
 from thermofit.fitting.solver import Solution, solve_objective
 from thermofit.fitting.uncertainty import Uncertainty, estimate, student
-from thermofit.fitting.wording import listed
 from thermofit.results import Finding, Fit, Model, Parameter, Scatter, Verdict
 from thermofit.results.domain import domain_of
+from thermofit.wording import listed
 
 _LOSSES = {"huber": "Huber's loss", "soft_l1": "a soft L1 loss", "cauchy": "Cauchy's loss"}
 

@@ -16,12 +16,6 @@ Value = Array | float
 
 GRAVITY = 9.81  # m/s^2, as in the paper
 GROUPS = ("Re_c", "Pr", "film_ratio", "boil_ratio", "P")
-PRINTED_CONSTANTS = {"C": 5.842, "film_ratio": 0.2, "boil_ratio": 0.273, "P": 0.0481}
-PRINTED_RANGES = {
-    "Re_c": (0.0852, 0.1202),
-    "film_velocity": (3.050e-3, 5.295e-3),  # m/s
-    "boiling_velocity": (4.34e-3, 12.12e-3),  # m/s
-}
 
 
 def wetting_rate(feed: Value, diameter: Value) -> Value:

@@ -11,6 +11,7 @@ from thermofit.arrays import Array
 from thermofit.errors import InputError, suggest
 from thermofit.readers.document import Column, Table
 from thermofit.units import convert
+from thermofit.wording import listed
 
 Chosen = Mapping[str, str | Sequence[str]]  # the ``columns`` setting
 
@@ -59,9 +60,8 @@ def _only(found: Sequence[Column], name: str) -> Column:
 
 def _offer(table: Table, name: str) -> str:
     nearest = suggest(name, (column.name for column in table.columns))
-    headers = [f"'{column.header}'" for column in table.columns]
-    more = f" and {len(headers) - 30} more" if len(headers) > 30 else ""
-    listing = f"The columns are {', '.join(headers[:30])}{more}."
+    headers = (f"'{column.header}'" for column in table.columns)
+    listing = f"The columns are {listed(headers, 30)}."
     return f"{nearest} {listing}" if nearest.startswith("Did") else listing
 
 

@@ -11,6 +11,7 @@ from thermofit.readers.clock import settle_order
 from thermofit.readers.document import Column, Document, Table
 from thermofit.readers.lookup import folded
 from thermofit.units import compatible, convert
+from thermofit.wording import listed
 
 _FILLERS = {"number": np.nan, "datetime": np.datetime64("NaT", "us"), "text": ""}
 
@@ -81,7 +82,7 @@ def stack_tables(tables: Sequence[Table]) -> Table:
     if len(tables) == 1:
         return tables[0]
     files = list(dict.fromkeys(table.file for table in tables))
-    file = files[0] if len(files) == 1 else f"{files[0]} and {len(files) - 1} more"
+    file = listed(files, 1)
     sizes = [table.rows for table in tables]
     dropped: dict[str, int] = {}
     for table in tables:

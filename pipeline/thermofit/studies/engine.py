@@ -18,8 +18,7 @@ from thermofit.results.strict_json import plain
 from thermofit.studies import registry
 from thermofit.studies.settings import StudySettings
 from thermofit.studies.study import Analysis, Study
-
-_MOST_NAMED = 3
+from thermofit.wording import counted, listed
 
 
 def read_documents(paths: Sequence[Path], settings: StudySettings) -> tuple[Document, ...]:
@@ -85,8 +84,8 @@ def _record_set_aside(analysis: Analysis) -> None:
     if counts:
         total = sum(counts.values())
         causes = "; ".join(f"{cause} ({rows:,})" for cause, rows in counts.items())
-        counted = "1 row was" if total == 1 else f"{total:,} rows were"
-        analysis.note("rows-set-aside", f"{counted} set aside: {causes}.")
+        were = "was" if total == 1 else "were"
+        analysis.note("rows-set-aside", f"{counted(total, 'row')} {were} set aside: {causes}.")
 
 
 def _reading_findings(documents: Sequence[Document]) -> list[Finding]:
@@ -98,21 +97,16 @@ def _reading_findings(documents: Sequence[Document]) -> list[Finding]:
         for note in document.notes:
             files_by_note[Finding(note.level, note.code, note.message)].append(document.name)
     findings = [
-        replace(finding, message=f"{_listed(files)}: {finding.message}")
+        replace(finding, message=f"{listed(files)}: {finding.message}")
         for finding, files in files_by_note.items()
     ]
     return findings + [
         Finding(
             "warning",
             "duplicate-files",
-            f"{_listed(names)} hold the same bytes. Counting them as separate measurements makes "
+            f"{listed(names)} hold the same bytes. Counting them as separate measurements makes "
             "the intervals too narrow: keep one.",
         )
         for names in names_by_content.values()
         if len(names) > 1
     ]
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

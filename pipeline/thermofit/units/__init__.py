@@ -2,5 +2,15 @@
 
 from thermofit.units.conversion import compatible, convert, parse_quantity, si_unit
 from thermofit.units.spelling import is_unit, normalise, pretty
+from thermofit.units.symbols import ZERO_CELSIUS
 
-__all__ = ["compatible", "convert", "is_unit", "normalise", "parse_quantity", "pretty", "si_unit"]
+__all__ = [
+    "ZERO_CELSIUS",
+    "compatible",
+    "convert",
+    "is_unit",
+    "normalise",
+    "parse_quantity",
+    "pretty",
+    "si_unit",
+]

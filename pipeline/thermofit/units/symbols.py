@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+ZERO_CELSIUS = 273.15  # K
 BASE_UNITS = ("kg", "m", "s", "K", "mol", "A", "rad")
 Dimension = tuple[float, ...]  # the power of each base unit
 
@@ -67,7 +68,7 @@ SYMBOLS: dict[str, Scale] = {
     **_family(_PRESSURE, _PRESSURES),
     **{gauge: Scale(_PRESSURES[unit], _PRESSURE, _ATMOSPHERE) for gauge, unit in _GAUGES.items()},
     "K": Scale(1, _KELVIN),
-    "degC": Scale(1, _KELVIN, 273.15),
+    "degC": Scale(1, _KELVIN, ZERO_CELSIUS),
     "degF": Scale(5 / 9, _KELVIN, 459.67 * 5 / 9),
     "degR": Scale(5 / 9, _KELVIN),
     "delta_degC": Scale(1, _KELVIN),

@@ -15,6 +15,7 @@ from thermofit.studies import registry
 from thermofit.studies.engine import read_documents, run_study
 from thermofit.studies.settings import StudySettings
 from thermofit.studies.study import Study
+from thermofit.wording import listed
 from thermofit.workspace.raw_files import expand, marked_simulated
 
 
@@ -27,8 +28,7 @@ def analyse_files(
     upstream = read_result(Path(uses)) if uses else None
     study = Study(settings.kind, settings, read_documents(files, settings), upstream)
     result, page = run_study(study, block, marked_simulated(files))
-    first = study.documents[0].name
-    named = first if len(files) == 1 else f"{first} and {len(files) - 1} more"
+    named = listed((document.name for document in study.documents), 1)
     return result, replace(page, title=settings.title or named)
 
 

@@ -23,6 +23,7 @@ from thermofit.properties.saturation import saturated, saturation_limits
 from thermofit.results import Result, Row
 from thermofit.results.page import Heading, Section, TableView
 from thermofit.settings import Block, Fraction, Length, Temperature, quantity
+from thermofit.units import ZERO_CELSIUS
 
 DRAINS = radians(10)  # from this tilt the flux limit holds, in place of the capillary one
 
@@ -123,8 +124,8 @@ def _duty(settings: Settings, profile: Profile) -> Duty:
     low, high = saturation_limits(settings.fluid)
     if not low <= settings.temperature <= high:
         raise InputError(
-            f"design heatpipe: {settings.fluid} works from {low - 273.15:.0f} to "
-            f"{high - 273.15:.0f} °C. Choose another 'temperature' or 'fluid'."
+            f"design heatpipe: {settings.fluid} works from {low - ZERO_CELSIUS:.0f} to "
+            f"{high - ZERO_CELSIUS:.0f} °C. Choose another 'temperature' or 'fluid'."
         )
     lengths = (settings.evaporator_length, settings.adiabatic_length, settings.condenser_length)
     fluid = saturated(settings.fluid, settings.temperature)

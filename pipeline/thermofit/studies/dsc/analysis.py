@@ -18,7 +18,6 @@ from thermofit.studies.dsc.figures import Figures
 from thermofit.studies.dsc.found import Found
 from thermofit.studies.dsc.mechanisms import FEWEST_ROWS
 from thermofit.studies.dsc.nakamura import add_nakamura
-from thermofit.studies.dsc.naming import listed
 from thermofit.studies.dsc.nucleation import FEWEST_RATES, add_nucleation, distinct_rates
 from thermofit.studies.dsc.reduction import reduce_curves, report_doubts
 from thermofit.studies.dsc.samples import add_comparison, add_samples
@@ -39,6 +38,7 @@ from thermofit.studies.shared.isoconversional import (
 )
 from thermofit.studies.shared.isoconversional_report import add_energies
 from thermofit.studies.study import Analysis, Study
+from thermofit.wording import listed
 
 
 def analyse(study: Study[Settings]) -> Analysis:

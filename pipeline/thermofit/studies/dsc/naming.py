@@ -9,8 +9,6 @@ from thermofit.studies.dsc.events import Event
 from thermofit.studies.shared.curve_names import sample_in
 from thermofit.studies.shared.curves import Curve
 
-_MOST_LISTED = 4
-
 
 def samples_of(curves: Sequence[Curve]) -> dict[str, str]:
     """Each run's sample: by its settings, else its header, else its name if the names agree."""
@@ -64,14 +62,3 @@ def natural_order(name: str) -> list[str | float]:
     """
     parts = re.split(r"(\d+(?:\.\d+)?)", name)
     return [float(part) if index % 2 else part for index, part in enumerate(parts)]
-
-
-def listed(names: Sequence[str]) -> str:
-    """The first few names, for a message.
-
-    >>> listed(list("abcdef"))
-    'a, b, c, d and 2 more'
-    """
-    distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _MOST_LISTED
-    return ", ".join(distinct[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")

@@ -9,8 +9,8 @@ from thermofit.arrays import Array
 from thermofit.results.page import Axis, Chart, Mark, Series, series
 from thermofit.studies.dsc.events import Event, Trace
 from thermofit.studies.dsc.reduction import Reduced
+from thermofit.units import ZERO_CELSIUS
 
-ZERO_CELSIUS = 273.15
 MOST_STACKED = 8
 MOST_ALONE = 4
 TEMPERATURE = Axis("Temperature", "°C")

@@ -7,9 +7,10 @@ import numpy as np
 
 from thermofit.studies.dsc.detection import events_of, traces_of, without_spikes
 from thermofit.studies.dsc.events import Event, Trace
-from thermofit.studies.dsc.naming import event_names, listed, natural_order, samples_of
+from thermofit.studies.dsc.naming import event_names, natural_order, samples_of
 from thermofit.studies.shared.curves import Curve
 from thermofit.studies.study import Analysis
+from thermofit.wording import listed
 
 
 @dataclass(frozen=True, eq=False)

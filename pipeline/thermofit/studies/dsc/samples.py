@@ -7,10 +7,10 @@ import numpy as np
 from thermofit.results import Row
 from thermofit.studies.dsc.across_rates import straight_line, with_interval
 from thermofit.studies.dsc.figures import Figures
-from thermofit.studies.dsc.naming import listed
 from thermofit.studies.dsc.nucleation import Nucleation, is_better
 from thermofit.studies.dsc.settings import Material
 from thermofit.studies.study import Analysis
+from thermofit.wording import listed
 
 CONSTANTS = {
     "a_m1": "K",

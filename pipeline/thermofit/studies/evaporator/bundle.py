@@ -8,7 +8,7 @@ from thermofit.arrays import Array
 from thermofit.fitting import Outcome
 from thermofit.results.page import Axis, Chart, Heading, Section, TableView, series
 from thermofit.studies.evaporator.bundle_outlet import OUTPUTS, add_outlet_fits, predict_points
-from thermofit.studies.evaporator.bundle_reduction import ZERO_CELSIUS, flow_unit, reduce_bundle
+from thermofit.studies.evaporator.bundle_reduction import flow_unit, reduce_bundle
 from thermofit.studies.evaporator.bundle_resistance import (
     FIT,
     fit_resistance,
@@ -24,6 +24,7 @@ from thermofit.studies.evaporator.roles import (
 from thermofit.studies.evaporator.stated import compare_stated
 from thermofit.studies.evaporator.trials import Trials
 from thermofit.studies.shared.fit_charts import parity_chart
+from thermofit.units import ZERO_CELSIUS
 
 METHOD = (
     "U is the heat flux over the log-mean difference from the boiling temperature, and the "

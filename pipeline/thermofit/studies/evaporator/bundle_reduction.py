@@ -12,7 +12,7 @@ from thermofit.readers import values_in
 from thermofit.studies.evaporator.roles import BOILING_BUNDLE_DERIVED
 from thermofit.studies.evaporator.stated import stated_column
 from thermofit.studies.evaporator.trials import MOST_NAMED, Trials
-from thermofit.units import compatible
+from thermofit.units import ZERO_CELSIUS, compatible
 
 TEMPERATURES = ("gas_in", "gas_out", "boiling_temperature")
 TUBE_PROPERTIES = (
@@ -22,7 +22,6 @@ TUBE_PROPERTIES = (
     "gas_viscosity",
     "gas_heat_capacity",
 )
-ZERO_CELSIUS = 273.15
 WATTS_PER_KCAL_HOUR = 1.163
 UNBALANCED = "the heat balance does not close"
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from thermofit.errors import InputError
-from thermofit.fitting.wording import listed
 from thermofit.results import Finding, worst
 from thermofit.studies.formula import report
 from thermofit.studies.formula.comparisons import add_rivals, check_rivals, error_model_doubts
@@ -19,6 +18,7 @@ from thermofit.studies.formula.single import Fitted, fit_sample
 from thermofit.studies.formula.undefined import poles
 from thermofit.studies.shared.next_runs import add_next_runs
 from thermofit.studies.study import Analysis
+from thermofit.wording import listed
 
 _MOST_ALIKE_NOTES = 3
 _MOST_ROWS_TO_PLAN = 200  # beyond this, a few more rows change nothing

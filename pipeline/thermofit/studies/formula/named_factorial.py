@@ -12,7 +12,6 @@ from thermofit.arrays import Array
 from thermofit.errors import InputError
 from thermofit.expressions import latex_name, quote
 from thermofit.fitting import student
-from thermofit.fitting.wording import listed
 from thermofit.models.catalogue import Symbol
 from thermofit.readers import Column, numbers
 from thermofit.readers.lookup import checked
@@ -23,6 +22,7 @@ from thermofit.studies.formula.named_recipe import interval_cells
 from thermofit.studies.formula.settings import Settings
 from thermofit.studies.formula.single import Fitted
 from thermofit.units import pretty
+from thermofit.wording import listed
 
 Term = tuple[str, ...]
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from thermofit.arrays import Array
 from thermofit.errors import InputError
-from thermofit.fitting.wording import listed
 from thermofit.readers import Column, column_named, find_columns
 from thermofit.studies.formula.named_recipe import Recipe
+from thermofit.wording import listed
 
 MOST_FACTORS = 9
 

@@ -6,11 +6,11 @@ from dataclasses import asdict
 import numpy as np
 
 from thermofit.errors import InputError
-from thermofit.fitting.wording import listed
 from thermofit.models.catalogue.triacylglycerols import Agreement, agreement
 from thermofit.readers import usable_rows
 from thermofit.results.page import Axis, Chart, Heading, Section, TableView, series
 from thermofit.studies.formula.named_recipe import Recipe
+from thermofit.wording import listed
 
 _HEADINGS = (
     Heading("species", "Species"),

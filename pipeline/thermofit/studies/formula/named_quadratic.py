@@ -9,7 +9,6 @@ import numpy as np
 from thermofit.arrays import Array
 from thermofit.expressions import quote
 from thermofit.fitting import derive, student
-from thermofit.fitting.wording import listed
 from thermofit.models.catalogue import Symbol
 from thermofit.prediction import predict
 from thermofit.readers import Column, numbers
@@ -20,6 +19,7 @@ from thermofit.studies.formula.named_recipe import is_determined
 from thermofit.studies.formula.settings import Settings
 from thermofit.studies.formula.single import Fitted
 from thermofit.units import pretty
+from thermofit.wording import listed
 
 Term = tuple[int, ...]  # the factors in a product, numbered from 0
 

@@ -5,12 +5,12 @@ from difflib import get_close_matches
 
 from thermofit.errors import InputError, suggest
 from thermofit.expressions import names, parse_equation
-from thermofit.fitting.wording import listed
 from thermofit.readers import Column, Table, column_named
 from thermofit.readers.lookup import folded, matching
 from thermofit.results import Finding
 from thermofit.studies.formula.equation import Equation
 from thermofit.studies.formula.settings import Settings
+from thermofit.wording import listed
 
 _SHORTEST_LOOSE = 4  # letters; below this, case tells a parameter c from a column C
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from thermofit.expressions import to_text
-from thermofit.fitting.wording import counted, listed
 from thermofit.results import Fit, Row
 from thermofit.results.page import Heading, Section, TableView
 from thermofit.studies.formula.charts import fit_charts, parameter_charts
 from thermofit.studies.formula.equation import Equation
 from thermofit.studies.formula.single import Fitted
 from thermofit.studies.study import Analysis
+from thermofit.wording import counted, listed
 
 MOST_POINTS = 20_000
 _MOST_HEADLINES = 3

@@ -7,12 +7,12 @@ import numpy as np
 from thermofit.arrays import Array
 from thermofit.fitting import Outcome, Problem, Unknown, expression_problem, fit, solve
 from thermofit.fitting.search import usual_effort
-from thermofit.fitting.wording import listed
 from thermofit.results import Finding, Fit, Scatter
 from thermofit.studies.formula.dimensions import parameter_units
 from thermofit.studies.formula.equation import Equation
 from thermofit.studies.formula.sample import Sample
 from thermofit.studies.formula.settings import Settings
+from thermofit.wording import listed
 
 _PLAINLY_CORRELATED = 0.5
 

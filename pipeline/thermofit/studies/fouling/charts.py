@@ -12,6 +12,7 @@ from thermofit.studies.fouling.forecast import Forecast
 from thermofit.studies.fouling.judgement import DAY
 from thermofit.studies.fouling.local import Local
 from thermofit.studies.shared.fit_charts import parity_chart, residual_chart
+from thermofit.units import ZERO_CELSIUS
 
 
 def trade_unit(course: Course) -> str:
@@ -98,7 +99,7 @@ def of_the_channel(local: Local) -> tuple[Chart, ...]:
         Axis("R_f", trade_unit(course)),
         (
             series("line", position, 1e3 * local.profile, "R_f, modelled"),
-            series("dashed", position, local.surface - 273.15, "surface", 1, right=True),
+            series("dashed", position, local.surface - ZERO_CELSIUS, "surface", 1, right=True),
         ),
         right=Axis("Surface temperature", "degC"),
     )

@@ -11,7 +11,7 @@ from thermofit.studies.fouling.tables import forecast_ages
 from thermofit.studies.shared.exchange.tables import BALANCE_VIEW
 from thermofit.studies.shared.rivals import add_ranking
 from thermofit.studies.study import Analysis
-from thermofit.units import pretty
+from thermofit.units import ZERO_CELSIUS, pretty
 
 _CLEAN_U = {
     "log": "The clean U is fitted together with each law, as a function of the flows and "
@@ -126,7 +126,7 @@ def _reference(course: Course) -> str:
     flows = " and ".join(f"{usual.flow(side)[0]:.3g} kg/s {side}" for side in usual.sides)
     return (
         f"The reference conditions are the log's medians: {flows}, with inlets at "
-        f"{usual.hot_in[0] - 273.15:.1f} and {usual.cold_in[0] - 273.15:.1f} °C."
+        f"{usual.hot_in[0] - ZERO_CELSIUS:.1f} and {usual.cold_in[0] - ZERO_CELSIUS:.1f} °C."
     )
 
 

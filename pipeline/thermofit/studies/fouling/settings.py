@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from thermofit.errors import InputError
-from thermofit.settings import Block, Duration, quantity
+from thermofit.settings import Block, Duration, quantity, as_list
 from thermofit.studies.shared.exchange.settings import Conductivity, ExchangeSettings, Side
 
 LIMIT_UNITS = ("m^2*K/W", "W/m^2/K", "W/K", "")
@@ -38,7 +38,7 @@ def _limit(given: Any) -> Limit:
 def _times(given: Any) -> Any:
     if given is None or given == "auto":
         return None
-    return [str(time) for time in (given if isinstance(given, list | tuple) else [given])]
+    return [str(time) for time in as_list(given)]
 
 
 class Deposit(Block):

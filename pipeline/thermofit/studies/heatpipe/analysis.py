@@ -8,7 +8,7 @@ from thermofit.models.heatpipe_correlations import CORRELATIONS
 from thermofit.models.heatpipe_profiles import ASSUMED_NECK
 from thermofit.results import Parameter
 from thermofit.studies.heatpipe import page
-from thermofit.studies.heatpipe.findings import counted, listed, report_runs
+from thermofit.studies.heatpipe.findings import report_runs
 from thermofit.studies.heatpipe.reading import read_recordings
 from thermofit.studies.heatpipe.reduction import reduce_run
 from thermofit.studies.heatpipe.refits import Refit, refit
@@ -18,6 +18,7 @@ from thermofit.studies.heatpipe.samples import collect
 from thermofit.studies.heatpipe.settings import Settings
 from thermofit.studies.heatpipe.tables import add_tables
 from thermofit.studies.study import Analysis, Study
+from thermofit.wording import counted, listed
 
 FEWEST_PIPES = 3
 MOSTLY = 0.8  # of the points, within the published scatter

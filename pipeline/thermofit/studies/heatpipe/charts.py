@@ -12,6 +12,7 @@ from thermofit.studies.heatpipe.regimes import Regimes
 from thermofit.studies.heatpipe.run import Run
 from thermofit.studies.heatpipe.settings import SECTIONS
 from thermofit.studies.shared.fit_charts import parity_chart
+from thermofit.units import ZERO_CELSIUS
 
 _MOST_NAMED = 6
 _SHOWN = {
@@ -103,10 +104,10 @@ def log_chart(run: Run, name: str) -> Chart:
         members = np.flatnonzero((whole.sections == section) & run.used).tolist()
         for sensor in members:
             label = section if sensor == members[0] else ""
-            celsius = whole.readings[:, sensor] - 273.15
+            celsius = whole.readings[:, sensor] - ZERO_CELSIUS
             drawn.append(series("line", minutes(whole.time), celsius, label, colour))
     for sensor in (fault.sensor for fault in run.faults if fault.kind == "detached"):
-        celsius = whole.readings[:, sensor] - 273.15
+        celsius = whole.readings[:, sensor] - ZERO_CELSIUS
         drawn.append(series("dashed", minutes(whole.time), celsius, whole.sensors[sensor], 3))
     marks = []
     for step in run.steps:

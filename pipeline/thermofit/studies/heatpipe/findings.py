@@ -7,19 +7,10 @@ import numpy as np
 from thermofit.properties.saturation import saturation_limits
 from thermofit.studies.heatpipe.run import Run, Step
 from thermofit.studies.study import Analysis
+from thermofit.wording import counted, listed
 
 _MOST_LISTED = 6
 _NOTICEABLE = 0.02  # of a resistance
-
-
-def listed(items: Iterable[str], separator: str = ", ") -> str:
-    known = list(items)
-    more = f" and {len(known) - _MOST_LISTED} more" if len(known) > _MOST_LISTED else ""
-    return separator.join(known[:_MOST_LISTED]) + more
-
-
-def counted(number: int, noun: str, ending: str = "s") -> str:
-    return f"{number:,} {noun}{'' if number == 1 else ending}"
 
 
 def report_runs(analysis: Analysis, runs: Sequence[Run]) -> None:
@@ -38,7 +29,9 @@ def report_runs(analysis: Analysis, runs: Sequence[Run]) -> None:
         if code == "dry-out" and len(struck) > _MOST_LISTED:
             parts = [f"{len(struck)} runs ended in dry-out; the table 'limits' has their powers"]
         report = analysis.warn if level == "warning" else analysis.note
-        report(code, f"{listed(parts, '. ')}. {advice}".strip())
+        if len(parts) > _MOST_LISTED:
+            parts[_MOST_LISTED:] = [f"{len(parts) - _MOST_LISTED} more are not listed"]
+        report(code, f"{'. '.join(parts)}. {advice}".strip())
     for run in runs:
         analysis.set_aside("power not held steady", run.unheld)
 

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from thermofit.models.heatpipe_correlations import GROUPS
 from thermofit.results.page import Section
 from thermofit.studies.heatpipe import charts
-from thermofit.studies.heatpipe.findings import counted
 from thermofit.studies.heatpipe.refits import Refit
 from thermofit.studies.heatpipe.regimes import Regimes
 from thermofit.studies.heatpipe.run import Run
 from thermofit.studies.heatpipe.settings import Settings
 from thermofit.studies.heatpipe.views import table_views
 from thermofit.studies.study import Analysis
+from thermofit.wording import counted
 
 MOST_LOGS = 2
 

@@ -26,6 +26,7 @@ from thermofit.readers import (
 from thermofit.studies.heatpipe.pipe import Pipe, matches, pipe_of
 from thermofit.studies.heatpipe.settings import SECTIONS, Settings
 from thermofit.studies.study import Analysis
+from thermofit.wording import listed
 
 MOST_POINTS = 200  # of one pipe in a table of steady points
 PAUSE = 900.0  # s; the longest gap between two files of one run
@@ -134,7 +135,7 @@ def _read_log(files: Sequence[Document], settings: Settings, analysis: Analysis)
         analysis.set_aside(cause, rows)
     for note in log.notes:
         (analysis.warn if note.level == "warning" else analysis.note)(note.code, note.message)
-    name = files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
+    name = listed((file.name for file in files), 1)
     found = _split(log.table, name, settings, analysis, log.seconds, files[0].name)
     return [replace(recording, stamps=log.stamps) for recording in found]
 

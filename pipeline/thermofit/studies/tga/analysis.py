@@ -8,12 +8,13 @@ from thermofit.studies.shared.isoconversional_report import add_energies
 from thermofit.studies.study import Analysis, Study
 from thermofit.studies.tga import peaks
 from thermofit.studies.tga.conversion import Series, programme_names, series_of
-from thermofit.studies.tga.curve_findings import curve_findings, listed
+from thermofit.studies.tga.curve_findings import curve_findings
 from thermofit.studies.tga.curve_page import curve_sections, peaks_section
 from thermofit.studies.tga.kinetics import Kinetics
 from thermofit.studies.tga.reduction import Reduced, reduce
 from thermofit.studies.tga.settings import Settings
 from thermofit.studies.tga.tables import add_tables
+from thermofit.wording import listed
 
 _SHOWN_UNITS = {
     **{f"E{number}": "kJ/mol" for number in ("", 1, 2, 3, 4)},

@@ -9,7 +9,8 @@ import numpy as np
 
 from thermofit.readers import Column, find_column
 from thermofit.studies.tga.steps import Step
-from thermofit.studies.tga.thermogram import CELSIUS, Thermogram
+from thermofit.studies.tga.thermogram import Thermogram
+from thermofit.units import ZERO_CELSIUS
 
 Gas = Literal["inert", "oxidising"]
 
@@ -17,7 +18,7 @@ _OXIDISING = re.compile(r"(?<![a-z])(air|o2|oxygen|oxidi[sz]ing|luft)(?![a-z])",
 _INERT = re.compile(r"(?<![a-z])(n2|nitrogen|ar|argon|he|helium|inert)(?![a-z])", re.IGNORECASE)
 _GAS_COLUMN = re.compile(r"gas|purge|atmosphere", re.IGNORECASE)
 _LEAST_CHAR = 0.01  # of the initial mass
-_CHAR_BURNS = 450 + CELSIUS
+_CHAR_BURNS = 450 + ZERO_CELSIUS
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def _switch(column: Column, start: Gas | None) -> int:
 
 def _after_pyrolysis(run: Thermogram, row: int) -> int | None:
     """A switch while the sample has never been hot only sets the run's gas."""
-    return row if row and run.temperature[:row].max() > 300 + CELSIUS else None
+    return row if row and run.temperature[:row].max() > 300 + ZERO_CELSIUS else None
 
 
 def _rate_before(run: Thermogram, row: int) -> float:

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from thermofit.models.decomposition import CALCITE_PER_CO2
 from thermofit.studies.tga.atmosphere import Atmosphere
 from thermofit.studies.tga.steps import Step
-from thermofit.studies.tga.thermogram import CELSIUS, Thermogram
+from thermofit.studies.tga.thermogram import Thermogram
+from thermofit.units import ZERO_CELSIUS
 
-_DRYING_PEAK = 150 + CELSIUS
-_DRYING_END = 260 + CELSIUS
-_DRY = 110 + CELSIUS
-_CARBONATE_PEAK = (640 + CELSIUS, 900 + CELSIUS)
+_DRYING_PEAK = 150 + ZERO_CELSIUS
+_DRYING_END = 260 + ZERO_CELSIUS
+_DRY = 110 + ZERO_CELSIUS
+_CARBONATE_PEAK = (640 + ZERO_CELSIUS, 900 + ZERO_CELSIUS)
 _CARBONATE_HALF_WIDTH = 110.0  # K from onset to peak; calcite's step is sharper than this
 _LEAST_DRY_MASS = 0.02
 
@@ -38,7 +39,7 @@ def dry_row(run: Thermogram, steps: Sequence[Step]) -> int:
         segment.stop - 1
         for segment in run.curve.segments
         if not segment.rate
-        and 80 + CELSIUS < segment.temperature < _DRYING_PEAK + 5
+        and 80 + ZERO_CELSIUS < segment.temperature < _DRYING_PEAK + 5
         and run.temperature[: segment.stop].max() < _DRYING_PEAK + 15
         and run.temperature.max() > segment.temperature + 50
         and run.time[segment.stop - 1] - run.time[segment.start] > 120
@@ -88,14 +89,14 @@ def composition_of(
     moisture = max(0.0, 1 - float(run.mass[dry])) if began_wet else None
     if run.mass[dry] < _LEAST_DRY_MASS:
         return Composition()
-    if run.temperature.max() < 300 + CELSIUS:
+    if run.temperature.max() < 300 + ZERO_CELSIUS:
         return Composition(moisture)
     mass = run.mass / run.mass[dry]
     dioxide = float(mass[carbonate[0]] - mass[carbonate[1]]) if carbonate else 0.0
     residue = float(mass[-1])
     organics = 1 - residue - dioxide
     parts = Composition(moisture, organics, ash=residue)
-    if carbonate or run.temperature.max() > 800 + CELSIUS:
+    if carbonate or run.temperature.max() > 800 + ZERO_CELSIUS:
         parts = replace(parts, carbon_dioxide=dioxide, carbonate=dioxide * CALCITE_PER_CO2)
     if gas.change is not None:
         before_change = dioxide if carbonate and sum(carbonate) / 2 < gas.change else 0.0

@@ -10,7 +10,7 @@ from thermofit.studies.shared.isoconversional import Progress, smoothed
 from thermofit.studies.shared.segments import measure_rate
 from thermofit.studies.tga.reduction import Reduced
 from thermofit.studies.tga.steps import smallest_loss
-from thermofit.studies.tga.thermogram import CELSIUS
+from thermofit.units import ZERO_CELSIUS
 
 STILL_RUNNING = 0.05  # of the peak rate
 _MARGIN = 80.0  # K of flat curve kept on either side of the steps
@@ -53,11 +53,6 @@ class Series:
     def programmes(self) -> list[str]:
         return list(dict.fromkeys(run.programme for run in self.runs))
 
-    @property
-    def representatives(self) -> list[Converted]:
-        """The first run of each programme."""
-        return [next(r for r in self.runs if r.programme == name) for name in self.programmes]
-
 
 def programme_names(runs: Sequence[Reduced]) -> dict[Reduced, str]:
     """Each run's programme, slowest first; replicates share a name."""
@@ -66,7 +61,7 @@ def programme_names(runs: Sequence[Reduced]) -> dict[Reduced, str]:
     for run in sorted(runs, key=_programme_order):
         if leader is None or not _same_programme(leader, run):
             leader = run
-        rate, held = leader.programme.rate, leader.programme.temperature - CELSIUS
+        rate, held = leader.programme.rate, leader.programme.temperature - ZERO_CELSIUS
         names[run] = f"{60 * rate:.3g} K/min" if rate else f"hold at {held:.0f} °C"
     return names
 

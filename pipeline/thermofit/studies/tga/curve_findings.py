@@ -9,8 +9,8 @@ import numpy as np
 from thermofit.results import Finding
 from thermofit.studies.tga.heat import area_unit
 from thermofit.studies.tga.reduction import Reduced
+from thermofit.wording import listed
 
-_MOST_NAMED = 6
 _BALANCE_ERROR = 0.01  # of the initial mass
 
 
@@ -137,12 +137,3 @@ def curve_findings(runs: Sequence[Reduced]) -> list[Finding]:
             message = check.message.format(runs=listed(names))
             findings.append(Finding(check.level, check.code, message))
     return findings
-
-
-def listed(names: Sequence[str]) -> str:
-    """
-    >>> listed("abcdefgh")
-    'a, b, c, d, e, f and 2 more'
-    """
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

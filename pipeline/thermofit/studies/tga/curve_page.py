@@ -11,7 +11,7 @@ from thermofit.studies.study import Analysis
 from thermofit.studies.tga.conversion import programme_names
 from thermofit.studies.tga.peaks import Separation
 from thermofit.studies.tga.reduction import Reduced
-from thermofit.studies.tga.thermogram import CELSIUS
+from thermofit.units import ZERO_CELSIUS
 
 TEMPERATURE = Axis("Temperature", "degC")
 _MASS = Axis("Mass", "%")
@@ -75,7 +75,7 @@ def _axis_of(reduced: Reduced) -> tuple[Axis, Array]:
         for segment in run.curve.segments
     )
     if is_plain or not run.curve.timed:
-        return TEMPERATURE, run.temperature - CELSIUS
+        return TEMPERATURE, run.temperature - ZERO_CELSIUS
     return Axis("Time", "min"), run.time / 60
 
 
@@ -89,12 +89,12 @@ def _overview(runs: Sequence[Reduced], window: Sequence[float]) -> tuple[Chart, 
         run, ramp, colour = reduced.run, reduced.programme, colours.index(label)
         shown = "" if label in named or len(colours) > 10 else label
         named.add(label)
-        celsius = run.temperature - CELSIUS
+        celsius = run.temperature - ZERO_CELSIUS
         masses.append(_line(celsius, 100 * run.measured, shown, colour))
         if ramp.rate:
             dtg = 100 * run.loss_rate[ramp.rows] / ramp.rate
             rates.append(_line(celsius[ramp.rows], dtg, shown, colour))
-    marks = tuple(Mark(end - CELSIUS, label="window") for end in window)
+    marks = tuple(Mark(end - ZERO_CELSIUS, label="window") for end in window)
     charts = (
         Chart("mass", "Mass", TEMPERATURE, _MASS, tuple(masses), marks),
         Chart("dtg", "Rate of loss (DTG)", TEMPERATURE, Axis("DTG", "%/K"), tuple(rates)),
@@ -112,7 +112,9 @@ def _detail(reduced: Reduced) -> Chart:
         series("points", x[peaks], 100 * per * run.loss_rate[peaks], "", 1, right=True),
     ]
     if axis is not TEMPERATURE:
-        drawn.append(series("guide", x, (run.temperature - CELSIUS) / 10, "temperature / 10 °C"))
+        drawn.append(
+            series("guide", x, (run.temperature - ZERO_CELSIUS) / 10, "temperature / 10 °C")
+        )
     edges = {row for step in reduced.steps for row in (step.start, step.end)}
     marks = [Mark(x[s.start], x[s.end], str(i)) for i, s in enumerate(reduced.steps, start=1)]
     marks += [Mark(float(x[row])) for row in sorted(edges - {reduced.dry, reduced.gas.change})]
@@ -192,7 +194,7 @@ def _replicates_view(analysis: Analysis) -> TableView:
     rows: dict[tuple[str, str], dict[str, object]] = {}
     labels = {"peak_temperature": "Peak, °C", "t5": "T5 %, °C", "t50": "T50 %, °C"}
     for row in analysis.tables["replicates"]:
-        scale, zero = (1, CELSIUS) if row["unit"] else (100, 0)
+        scale, zero = (1, ZERO_CELSIUS) if row["unit"] else (100, 0)
         cells = rows.setdefault(
             (row["sample"], row["programme"]), {k: row[k] for k in ("sample", "programme", "runs")}
         )
@@ -223,7 +225,7 @@ def _heat_view(analysis: Analysis) -> TableView:
 
 
 def peaks_section(separation: Separation) -> Section:
-    celsius, parts = separation.temperature - CELSIUS, 100 * separation.parts()
+    celsius, parts = separation.temperature - ZERO_CELSIUS, 100 * separation.parts()
     drawn = (
         series("points", celsius, 100 * separation.dtg, "measured", -1),
         series("line", celsius, parts.sum(axis=0), "sum"),

@@ -10,8 +10,8 @@ from thermofit.models.decomposition import Reaction
 from thermofit.results import Model, Parameter
 from thermofit.studies.shared.isoconversional import FEWEST_RUNS, WIDEST_USABLE, Energies, time_at
 from thermofit.studies.tga.conversion import STILL_RUNNING, Converted, Series
-from thermofit.studies.tga.thermogram import CELSIUS
 from thermofit.studies.tga.trace import Trace
+from thermofit.units import ZERO_CELSIUS
 
 _NARROWEST_SPAN = 2.5  # of the rates of conversion, which lag a little behind the heating rates
 _VARIES = 0.15  # of the mean energy; ICTAC (Vyazovkin et al. 2020) draws the line at 10 to 20 %
@@ -51,8 +51,8 @@ def _cut_step(series: Series) -> str | None:
         return bool(run.reduced.programme.rate and near_end.mean() > 2 * STILL_RUNNING * rate.max())
 
     cut = {
-        f"start ({series.window[0] - CELSIUS:.0f} °C)": any(is_cut(r, 0) for r in series.runs),
-        f"end ({series.window[1] - CELSIUS:.0f} °C)": any(
+        f"start ({series.window[0] - ZERO_CELSIUS:.0f} °C)": any(is_cut(r, 0) for r in series.runs),
+        f"end ({series.window[1] - ZERO_CELSIUS:.0f} °C)": any(
             is_cut(run, -1) for run in series.runs if run.complete
         ),
     }

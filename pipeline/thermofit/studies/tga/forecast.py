@@ -6,7 +6,7 @@ import numpy as np
 
 from thermofit.prediction import predict
 from thermofit.results import Fit, Row
-from thermofit.studies.tga.thermogram import CELSIUS
+from thermofit.units import ZERO_CELSIUS
 
 HOLD_UNITS = {"temperature": "K", "time": "s", "ci95_low": "s", "ci95_high": "s"}
 PROGRAMME_UNITS = {"time": "s", "temperature": "K"}
@@ -17,9 +17,9 @@ _POINTS = 200
 def hold_rows(time_fit: Fit, temperatures: Sequence[float]) -> list[Row]:
     """With no temperatures given, round ones across the fitted range."""
     if not temperatures:
-        low, high = np.array(time_fit.validity["temperature"]) - CELSIUS
+        low, high = np.array(time_fit.validity["temperature"]) - ZERO_CELSIUS
         spread = np.linspace(low, high, 6)[:4]
-        temperatures = (np.unique(np.ceil(spread / 10) * 10) + CELSIUS).tolist()
+        temperatures = (np.unique(np.ceil(spread / 10) * 10) + ZERO_CELSIUS).tolist()
     held, wanted = (grid.ravel() for grid in np.meshgrid(temperatures, _CONVERSIONS, indexing="ij"))
     found = predict(time_fit, {"temperature": held, "conversion": wanted})
     columns = (held, wanted, found.value, *found.ci95, found.in_range)

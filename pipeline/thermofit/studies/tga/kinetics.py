@@ -15,11 +15,11 @@ from thermofit.studies.shared.rivals import Rival, add_ranking, rank_rivals
 from thermofit.studies.study import Analysis
 from thermofit.studies.tga import energies, forecast, kinetics_page, reactions, validation
 from thermofit.studies.tga.conversion import Series
-from thermofit.studies.tga.curve_findings import listed
 from thermofit.studies.tga.search import STRETCHES, Scheme, Search
 from thermofit.studies.tga.settings import Settings
-from thermofit.studies.tga.thermogram import CELSIUS
 from thermofit.studies.tga.trace import Trace, trace_of
+from thermofit.units import ZERO_CELSIUS
+from thermofit.wording import listed
 
 _PLAUSIBLE_ENERGY = (4e4, 5e5)  # J/mol; for starting values only
 _LARGE_ERROR = 0.1  # of conversion
@@ -68,7 +68,7 @@ class Kinetics:
         report.add_energies(self.analysis, found, self.series.sample if self.prefix else "")
         if varies := energies.variation(found[-1]):
             self.analysis.note("several-steps", self.prefix + varies)
-        low, high = (end - CELSIUS for end in self.series.window)
+        low, high = (end - ZERO_CELSIUS for end in self.series.window)
         text = f"Conversion runs from the mass at {low:.0f} °C to the mass at {high:.0f} °C."
         chart = report.energy_chart(found, f"activation-energy{self.tag}")
         view = report.energy_view(found, f"activation-energies{self.tag}")

@@ -8,9 +8,9 @@ from thermofit.arrays import Array
 from thermofit.results import Row
 from thermofit.results.page import Axis, Chart, Heading, Mark, Section, Series, TableView, series
 from thermofit.studies.tga.curve_page import TEMPERATURE
-from thermofit.studies.tga.thermogram import CELSIUS
 from thermofit.studies.tga.trace import Trace
 from thermofit.studies.tga.validation import LeftOut
+from thermofit.units import ZERO_CELSIUS
 
 _CONVERSION = Axis("Conversion")
 
@@ -21,7 +21,7 @@ def _against_runs(trace: Trace, model: Array, name: str, title: str, caption: st
     names = list(dict.fromkeys(trace.programmes.tolist()))
     charts = []
     for held, axis, x in (
-        (False, TEMPERATURE, trace.temperature - CELSIUS),
+        (False, TEMPERATURE, trace.temperature - ZERO_CELSIUS),
         (True, Axis("Time", "min"), trace.time / 60),
     ):
         drawn: list[Series] = []
@@ -80,7 +80,7 @@ def validation_section(trace: Trace, left_out: LeftOut, tag: str) -> Section:
 def prediction_section(holds: Sequence[Row], programmes: Sequence[Row], tag: str) -> Section:
     shown = tuple(
         {
-            "temperature": row["temperature"] - CELSIUS,
+            "temperature": row["temperature"] - ZERO_CELSIUS,
             "conversion": row["conversion"],
             **{key: row[key] / 60 for key in ("time", "ci95_low", "ci95_high")},
             "range": "yes" if row["in_range"] else "no: extrapolated",
@@ -113,7 +113,7 @@ def _programme_chart(rows: Sequence[Row], tag: str) -> Chart:
         drawn += [
             series("band", time / 60, colour=colour, low=low, high=high),
             series("line", time / 60, value, name, colour),
-            series("dashed", time / 60, temperature - CELSIUS, "", colour, right=True),
+            series("dashed", time / 60, temperature - ZERO_CELSIUS, "", colour, right=True),
         ]
     return Chart(
         f"programmes{tag}",

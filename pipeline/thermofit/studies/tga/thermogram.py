@@ -11,7 +11,6 @@ from thermofit.studies.shared.segments import Segment
 from thermofit.studies.shared.smoothing import Smooth, smooth
 from thermofit.studies.tga.settings import Moment
 
-CELSIUS = 273.15
 _NARROWEST_WINDOW = 6.0  # K; a balance's own filter leaves ripples below this
 
 

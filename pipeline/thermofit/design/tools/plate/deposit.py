@@ -19,15 +19,15 @@ from thermofit.models.fouling import Deposition
 from thermofit.models.plate import Plate
 from thermofit.models.plate_channel import Channel, foul_steadily, rate
 from thermofit.results import Result
-from thermofit.units import compatible
+from thermofit.units import ZERO_CELSIUS, compatible
 
 DAY = 86400.0
 PUBLISHED_TIME = 28 * DAY  # the length of the paper's trial
 _LAWS = ("local", "asymptotic", "linear", "falling_rate", "threshold")
 _TEMPERATURE_SLACK = 2.0  # K; a log's inlets may be steadier than any design is precise
 _CONDITIONS = {  # how a finding names each, and the offset of that unit
-    "hot_in": ("The hot inlet in °C", 273.15),
-    "cold_in": ("The cold inlet in °C", 273.15),
+    "hot_in": ("The hot inlet in °C", ZERO_CELSIUS),
+    "cold_in": ("The cold inlet in °C", ZERO_CELSIUS),
     "hot_flow": ("The hot flow in kg/s, scaled to the studied pack,", 0.0),
     "cold_flow": ("The cold flow in kg/s, scaled to the studied pack,", 0.0),
 }

@@ -10,6 +10,7 @@ from thermofit.studies.shared.exchange.apparatus import Apparatus
 from thermofit.studies.shared.exchange.readings import Readings, Sheet
 from thermofit.studies.shared.exchange.reduction import Points, reduce_rows
 from thermofit.studies.shared.exchange.settings import SIDES, ExchangeSettings
+from thermofit.units import ZERO_CELSIUS
 
 STOPPED_IN_LOG, STOPPED_IN_TEST = 0.05, 0.005  # of a high flow
 LARGEST_UNCERTAINTY = 0.5  # of a usable row's UA
@@ -110,7 +111,7 @@ def _drop_impossible(sieve: Sieve, readings: Readings, apparatus: Apparatus) -> 
     for side in SIDES:
         stream, fluid = readings.stream(side), apparatus.fluid(side)
         if not stream.isothermal:
-            low, high = (limit - 273.15 for limit in fluid.limits)
+            low, high = (limit - ZERO_CELSIUS for limit in fluid.limits)
             cause = f"{side} stream outside {low:.0f} to {high:.0f} °C, the range of {fluid.name}"
             sieve.drop(cause, ~(fluid.holds(stream.inlet) & fluid.holds(stream.outlet)))
     hot, cold = readings.hot, readings.cold

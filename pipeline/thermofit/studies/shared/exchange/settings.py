@@ -13,6 +13,7 @@ from thermofit.settings import (
     Pressure,
     Temperature,
     TemperatureDifference,
+    as_list,
     quantity,
 )
 from thermofit.studies.settings import StudySettings
@@ -37,10 +38,6 @@ def _usual_spelling(given: Any) -> str:
     return next((usual for usual, others in _SPELLINGS.items() if word in others), word)
 
 
-def _listed(given: Any) -> Any:
-    return given if isinstance(given, list | tuple) else [given]
-
-
 def _named(given: Any) -> Any:
     return {"name": given} if isinstance(given, str) else given
 
@@ -63,7 +60,7 @@ Conductivity = Annotated[float, quantity("W/m/K", positive=True)]
 _Density = Annotated[float, quantity("kg/m^3", positive=True)]
 _HeatCapacity = Annotated[float, quantity("J/kg/K", positive=True)]
 _Viscosity = Annotated[float, quantity("Pa*s", positive=True)]
-_OneOrMore = BeforeValidator(_listed)
+_OneOrMore = BeforeValidator(as_list)
 
 
 class FluidSettings(Block):

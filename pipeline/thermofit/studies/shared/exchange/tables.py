@@ -12,6 +12,7 @@ from thermofit.studies.shared.exchange.reduction import QUANTITIES, Points
 from thermofit.studies.shared.exchange.screening import Sieve
 from thermofit.studies.shared.exchange.settings import PROPERTIES, SIDES, ExchangeSettings
 from thermofit.studies.study import Analysis
+from thermofit.wording import listed
 
 MOST_SET_ASIDE = 0.5
 _UNITS = {"hot_duty": "W", "cold_duty": "W", "duty": "W", "lmtd": "K", "ua": "W/K", "u": "W/m^2/K"}
@@ -63,8 +64,7 @@ def account_for_rows(analysis: Analysis, sieve: Sieve, table: Table) -> None:
     if table.row_files is not None:
         used = set(table.row_files[sieve.good].tolist())
         if idle := [file for file in dict.fromkeys(table.row_files.tolist()) if file not in used]:
-            more = f" and {len(idle) - 10} more" if len(idle) > 10 else ""
-            analysis.note("no-usable-row", f"No row is usable in {', '.join(idle[:10])}{more}.")
+            analysis.note("no-usable-row", f"No row is usable in {listed(idle, 10)}.")
     faults = {cause: rows for cause, rows in sieve.causes.items() if cause != "stopped flow"}
     running = sum(faults.values()) + int(np.sum(sieve.good))
     if sum(faults.values()) > MOST_SET_ASIDE * running:
