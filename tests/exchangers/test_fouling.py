@@ -56,6 +56,15 @@ def test_incomplete_cleanings(tmp_path, changes):
     assert not first["complete"]
 
 
+def test_a_cleaning_in_a_gap_is_found_though_most_of_the_deposit_has_regrown(tmp_path):
+    plant = replace(PLANT, tau=3 * DAY)
+    log = plant_log(plant)
+    age = log["time"] / DAY - plant.cleanings[0]
+    result = fouling(tmp_path, log[(age < -1) | (age > 4)])
+    assert len(result.tables["cleanings"]) == 2
+    assert_recovered(result, plant)
+
+
 def test_given_cleanings_may_be_dates_and_a_missing_one_is_reported(tmp_path):
     result = fouling(tmp_path, plant_log(), cleanings=["2024-01-31", "2024-03-02"])
     assert_recovered(result)

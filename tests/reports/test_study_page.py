@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.browser import chromium
+from thermofit.reports.findings import condensed
 from thermofit.reports.numbers import interval, with_uncertainty
 from thermofit.reports.study_page import build_report
 from thermofit.results import Finding, Fit, Model, Parameter, Provenance, Result, SourceFile
@@ -92,6 +93,17 @@ def test_users_text_stays_text():
     assert all(re.fullmatch(r"(\w+/)?[\w-]+\.\w+", path, re.ASCII) for path in files)
     rows = list(csv.reader(io.StringIO(files["tables/runs.csv"].decode("utf-8-sig"))))
     assert rows == [["file", "peak [K]"], [f"'{HOSTILE}", "623.15"]]
+
+
+def test_alike_findings_are_told_once_and_the_gravest_first():
+    weak = [Finding("warning", "weak", f"Line {n} is weak.", f"f{n}") for n in range(9)]
+    shared = [Finding("error", "balance", "No balance.", name) for name in ("a", "b")]
+    assert [(finding.fit, finding.message) for finding in condensed([*weak, *shared])] == [
+        ("a and b", "No balance."),
+        ("f0", "Line 0 is weak."),
+        ("f1", "Line 1 is weak."),
+        ("f2, f3, f4, f5, f6, f7 and 1 more", "There are 7 more of this kind in result.json."),
+    ]
 
 
 def test_a_million_points_give_a_small_page():

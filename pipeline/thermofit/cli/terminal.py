@@ -8,6 +8,7 @@ from textwrap import fill
 from typing import Any
 
 from thermofit.errors import InputError
+from thermofit.reports.findings import condensed
 from thermofit.results import Finding
 from thermofit.results.strict_json import dumps
 
@@ -50,9 +51,10 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
 
 
 def print_findings(findings: Sequence[Finding]) -> None:
-    if findings:
+    shown = condensed(findings)
+    if shown:
         print()
-    for finding in findings:
+    for finding in shown:
         about = f" ({finding.fit})" if finding.fit else ""
         print_text(f"{finding.level}{about}: {finding.message}")
 

@@ -12,16 +12,16 @@ from thermofit.reports.constants import (
     show_statistics,
 )
 from thermofit.reports.figures import draw
+from thermofit.reports.findings import condensed
 from thermofit.reports.html import inline_svg, render
 from thermofit.reports.typeset import equation_image
-from thermofit.results import OUTRANKED, Finding, Result
+from thermofit.results import Finding, Result
 from thermofit.results.page import Chart, Page, Section, TableView
 
 REPORT = "report.html"
 
 _MOST_HEADLINES = 6
 _MOST_LISTED_FITS = 200
-_GRAVEST_FIRST = ("error", "warning", "info")
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,6 @@ def build_report(result: Result, page: Page) -> dict[str, bytes]:
     sections = [files.section(section) for section in page.sections]
     leading = [name for name in page.headline if name in result.fits][:_MOST_HEADLINES]
     others = [name for name in result.fits if name not in leading]
-    findings = sorted(result.findings, key=lambda finding: _GRAVEST_FIRST.index(finding.level))
     html = render(
         "study.html",
         result=result,
@@ -67,7 +66,7 @@ def build_report(result: Result, page: Page) -> dict[str, bytes]:
         leading=[_show_fit(name, result, page, typeset=True) for name in leading],
         others=[_show_fit(name, result, page) for name in others[:_MOST_LISTED_FITS]],
         unlisted=max(0, len(others) - _MOST_LISTED_FITS),
-        findings=[f for f in findings if f.fit not in leading and f.code != OUTRANKED],
+        findings=condensed(finding for finding in result.findings if finding.fit not in leading),
         sections=sections,
         csv_files=[path for path in files.contents if path.endswith(".csv")],
         hashes={file.name: file.sha256 for file in result.provenance.files},

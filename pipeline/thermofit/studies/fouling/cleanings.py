@@ -12,6 +12,8 @@ SIGNIFICANCE = 6.0  # standard deviations
 SMALLEST_DROP = 0.03  # of the clean resistance
 SHAPE_MISFIT = 0.003  # what the flow correction may leave unexplained, for a row, likewise
 KNOTS = 12
+LONG_GAP = 24  # usual intervals between rows
+BESIDE_A_GAP = 8  # rows
 
 
 def spikes(history: History, shape: Shape) -> Array:
@@ -47,7 +49,21 @@ def find_cleanings(history: History, shape: Shape) -> tuple[list[int], float]:
             break
     level = 1 + excess - shape.terms @ weights
     rows = {_locate(level, history.time, blocks, step) for step in steps}
-    return sorted(rows), clean
+    return sorted(rows | _drops_in_gaps(level, history.time, rows)), clean
+
+
+def _drops_in_gaps(level: Array, time: Array, known: set[int]) -> set[int]:
+    """The deposit regrows during a gap, so a cleaning in it leaves only a small, passing drop."""
+    pauses = np.diff(time)
+    noise = spread(np.diff(level)) / np.sqrt(BESIDE_A_GAP)
+    found: set[int] = set()
+    for row in np.flatnonzero(pauses > LONG_GAP * np.median(pauses)) + 1:
+        before, after = level[max(row - BESIDE_A_GAP, 0) : row], level[row : row + BESIDE_A_GAP]
+        drop = np.median(before) - np.median(after)
+        alone = all(abs(row - other) > BESIDE_A_GAP for other in known | found | {0, len(level)})
+        if alone and drop > max(SIGNIFICANCE * noise, 2 * SMALLEST_DROP):
+            found.add(int(row))
+    return found
 
 
 def _hats(time: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from thermofit.errors import InputError
-from thermofit.settings import Block, Duration, quantity, as_list
+from thermofit.settings import Block, Duration, as_list, quantity
 from thermofit.studies.shared.exchange.settings import Conductivity, ExchangeSettings, Side
 
 LIMIT_UNITS = ("m^2*K/W", "W/m^2/K", "W/K", "")
