@@ -59,6 +59,8 @@ def test_every_symbol_agrees_with_pint():
         ("1e-4 m2K/W", "m^2*K/W", 1e-4),
         ("2 x 10^-4 m2 K/W", "m^2*K/W", 2e-4),
         ("3.6 1000 Nm3/h", "Nm3/s", 1),
+        ("3600 NM3/H", "Nm3/s", 1),
+        ("2 mj/kg", "J/kg", 2e6),
         ("22.414 Nm3", "mol", 1000),
         ("1.2 mPa·s", "Pa*s", 1.2e-3),
         ("1.2 MPa", "Pa", 1.2e6),
