@@ -3,7 +3,7 @@ import io
 import json
 import warnings
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from tests.readers import test_vendors as vendors
@@ -104,6 +104,7 @@ def test_any_bytes_give_a_result_or_our_own_error(read, data):
     seed=st.sampled_from(SEEDS),
     edits=st.lists(st.tuples(st.integers(0, 999), st.integers(0, 30), st.sampled_from(PIECES))),
 )
+@example(seed=SEEDS[1], edits=[(59, 0, "\n")])
 def test_a_damaged_export_gives_a_result_or_our_own_error(read, seed, edits):
     for place, length, piece in edits:
         seed = seed[: place % len(seed)] + piece.encode() + seed[place % len(seed) + length :]

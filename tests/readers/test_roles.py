@@ -82,7 +82,7 @@ def test_a_column_is_named_with_or_without_its_unit_in_any_case(read):
 def test_a_missing_column_lists_the_others_and_suggests_the_nearest(read):
     (table,) = read("TI-101,flow\n80,1\n81,2\n").tables
     with pytest.raises(
-        InputError, match=r"Did you mean 'TI-101'\? The columns are 'TI-101', 'flow'"
+        InputError, match=r"Did you mean 'TI-101'\? The columns are 'TI-101' and 'flow'"
     ):
         require_column(table, "hot_in", {"hot_in": "TI-110"})
     with pytest.raises(InputError, match=r"columns: \{power: HEADER\}"):

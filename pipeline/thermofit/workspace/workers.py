@@ -14,6 +14,7 @@ from thermofit.workspace.jobs import Finished, Job, run_job
 Spread = Callable[[Sequence[Job]], Iterator[Finished]]
 
 _CONNECT_SECONDS = 10
+_IDLE_SECONDS = 10  # so that the workers of a killed run soon go too
 # A Dask worker may have several threads, but matplotlib's style and CoolProp are process-wide.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -23,7 +24,8 @@ def local_workers(count: int | None) -> Iterator[Spread]:
     def spread(jobs: Sequence[Job]) -> Iterator[Finished]:
         return _in_parallel(jobs, min(count or cpu_count(), len(jobs)))
 
-    yield spread
+    with parallel_config(backend="loky", n_jobs=1, idle_worker_timeout=_IDLE_SECONDS):
+        yield spread
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def read(grid: Grid, reading: Reading) -> Content | None:
     limits.within(len(headers), limits.TABLES, "curves", reading.file)
     openings = [row for row, line in lines.items() if _OPENS_CURVE.match(line)]
     tables, stated = [], []
-    for header, following in zip(headers, [*headers[1:], len(grid)], strict=True):
+    for header, following in pairwise([*headers, len(grid)]):
         start = max((row for row in openings if row < header), default=0)
         stop = min((row for row in openings if row > header), default=len(grid))
         keys = _keys([line for row, line in lines.items() if start <= row < stop])
