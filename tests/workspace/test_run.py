@@ -96,6 +96,15 @@ def test_a_killed_run_leaves_whole_files_and_the_next_run_finishes(lab, renames)
     assert not list(lab.root.rglob("*.partial"))
 
 
+def test_the_workers_of_a_killed_run_end_too(lab):
+    options = {"cwd": lab.root, "env": ENVIRONMENT, "stderr": subprocess.PIPE, "text": True}
+    run = subprocess.Popen(["thermofit", "run", "--jobs", "2"], **options)
+    assert run.stderr.readline().startswith("[1/2]")
+    run.kill()
+    # The pipe closes only when every process that shares it has ended.
+    assert "Traceback" not in run.communicate(timeout=120)[1]
+
+
 def test_a_full_disk_keeps_the_old_files_and_says_so(lab, monkeypatch):
     run_here(lab)
     before = lab.snapshot(*OUTPUTS)

@@ -1,9 +1,12 @@
 """Where jobs run: in processes here, or on a Dask cluster, both through joblib."""
 
+import os
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+import psutil
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from thermofit import __version__
@@ -14,7 +17,6 @@ from thermofit.workspace.jobs import Finished, Job, run_job
 Spread = Callable[[Sequence[Job]], Iterator[Finished]]
 
 _CONNECT_SECONDS = 10
-_IDLE_SECONDS = 10  # so that the workers of a killed run soon go too
 # A Dask worker may have several threads, but matplotlib's style and CoolProp are process-wide.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -24,8 +26,21 @@ def local_workers(count: int | None) -> Iterator[Spread]:
     def spread(jobs: Sequence[Job]) -> Iterator[Finished]:
         return _in_parallel(jobs, min(count or cpu_count(), len(jobs)))
 
-    with parallel_config(backend="loky", n_jobs=1, idle_worker_timeout=_IDLE_SECONDS):
+    with parallel_config(backend="loky", n_jobs=1, initializer=_end_with, initargs=(os.getpid(),)):
         yield spread
+
+
+def _end_with(parent: int) -> None:
+    """A worker whose run was killed would wait for ever to hand its result back."""
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            run = psutil.Process(parent)
+            while run.is_running() and run.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
