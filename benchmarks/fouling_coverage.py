@@ -33,6 +33,14 @@ def _plant(random) -> fouling_log.Plant:
     )
 
 
+def _unlike_films(random) -> fouling_log.Plant:
+    """As with a viscous juice against water: one film may hold nearly all the resistance."""
+    hot, cold = np.exp(random.uniform(np.log(1e3), np.log(2e4), 2))
+    exponent = random.uniform(0.5, 0.85)
+    rf_inf = random.uniform(0.2, 1.2) * (1 / hot + 1 / cold)
+    return replace(_plant(random), hot_film=hot, cold_film=cold, exponent=exponent, rf_inf=rf_inf)
+
+
 def _analysed(plant, inlets, random, folder: Path):
     frame = with_faults(with_noise(fouling_log.operate(plant, inlets), random), random)
     limit = f"{LIMIT_SHARE * (plant.rf_inf or 1e-4)} m^2*K/W"
@@ -40,14 +48,14 @@ def _analysed(plant, inlets, random, folder: Path):
     return thermofit.analyse([write(frame, folder / "log.csv")], settings)
 
 
-def _fouled_trial(seed: int, folder: Path) -> dict[str, float]:
+def _fouled_trial(seed: int, folder: Path, draw=_plant) -> dict[str, float]:
     random = np.random.default_rng(seed)
-    plant = _plant(random)
+    plant = draw(random)
     result = _analysed(plant, fouling_log.inlets(plant, random), random, folder)
     scores = {"cleanings": len(result.tables["cleanings"]) == 2}
     for name in ("rf_inf", "tau"):
         parameter, truth = result.fits["asymptotic"].parameters[name], getattr(plant, name)
-        low, high = parameter.ci95
+        low, high = parameter.ci95 or (np.nan, np.nan)
         scores[f"{name} held"] = low <= truth <= (high or np.inf)
         scores[f"{name} error"] = 100 * abs(parameter.value / truth - 1)
     start = plant.cleanings[-1] * DAY
@@ -74,6 +82,9 @@ def _reports_fouling(seed: int, folder: Path) -> bool:
 def measure(trials: int = TRIALS, clean_trials: int = CLEAN_TRIALS) -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         scores = pd.DataFrame([_fouled_trial(seed, Path(folder)) for seed in range(trials)])
+        unlike = pd.DataFrame(
+            [_fouled_trial(seed, Path(folder), _unlike_films) for seed in range(trials)]
+        )
         alarms = sum(_reports_fouling(seed, Path(folder)) for seed in range(clean_trials))
     figures = []
     for name, limit in (("rf_inf", 5), ("tau", 10)):
@@ -87,6 +98,10 @@ def measure(trials: int = TRIALS, clean_trials: int = CLEAN_TRIALS) -> list[Figu
         ]
     return [
         *figures,
+        *(
+            coverage(f"Fouling, unlike films: {name}", int(unlike[f"{name} held"].sum()), trials)
+            for name in ("rf_inf", "tau", "day")
+        ),
         coverage("Fouling: the day of a limit", int(scores["day held"].sum()), trials),
         Figure(
             "Fouling: logs with both cleanings found", f"{scores['cleanings'].sum()} of {trials}"

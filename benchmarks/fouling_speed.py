@@ -45,6 +45,15 @@ def _run(script: str, *arguments: object, repeats: int = 2) -> tuple[float, dict
     return taken, json.loads(printed[-1] or "{}")
 
 
+def _page_of_two_years(year: pd.DataFrame, folder: Path) -> float:
+    """The page's size in megabytes."""
+    both = pd.concat([year, year.assign(time=year["time"] + 365 * DAY)])
+    log = write(both, folder / "two-years.csv")
+    command = ["-m", "thermofit", "fit", str(log), "--kind", "fouling", "--out", str(folder)]
+    subprocess.check_output([sys.executable, *command])
+    return (folder / "report.html").stat().st_size / 1e6
+
+
 def measure() -> list[Figure]:
     lumped = json.dumps({"kind": "fouling", "area": f"{AREA} m^2"})
     with tempfile.TemporaryDirectory() as folder:
@@ -57,6 +66,7 @@ def measure() -> list[Figure]:
         channel, fitted = _run(
             _ANALYSE, year, json.dumps({"kind": "fouling", "plate": PLATE}), repeats=1
         )
+        page = _page_of_two_years(frame, Path(folder))
     truth = district_heating.Scale()
     errors = [100 * (3600 * fitted[name] / getattr(truth, name) - 1) for name in ("A_m", "b")]
     figures = [
@@ -72,6 +82,7 @@ def measure() -> list[Figure]:
         duration("Fouling, the channel model on that year", channel, 60),
         Figure("Fouling, that year's A_m and b", f"{errors[0]:+.1f} % and {errors[1]:+.1f} %"),
         Figure("Fouling, that year's cleanings found", f"{found['cleanings']} of 4"),
+        Figure("The report on 1,051,200 rows", f"{page:.2f} MB", "under 5 MB", page < 5),
     ]
     if found["peak"]:
         megabytes = found["peak"] / 1024
